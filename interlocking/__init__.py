@@ -1,0 +1,1 @@
+"""A PLC-style soft interlocking for tramways and light rail."""

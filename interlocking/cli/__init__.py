@@ -1,0 +1,1 @@
+"""Thin commands, one module for each."""

@@ -1,0 +1,43 @@
+"""The `interlocking` command. Only the chosen command's module is imported, so `run` loads no prover."""
+
+import os
+import sys
+from importlib import import_module
+
+import typer
+
+from interlocking.files.errors import InputError
+
+# Each name is a module of this package, with a function `command` or a group `app`.
+COMMANDS = (
+    *("demo", "new", "check", "table", "ladder", "prove", "test", "diff", "tags", "schedule", "schema"),
+    *("emulate", "run", "gate", "panel", "status", "log", "why", "replay", "io", "certificate", "user"),
+)
+
+
+def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback(help="A soft interlocking for tramways and light rail.")(lambda: None)
+    for name in names:
+        module = import_module(f"interlocking.cli.{name}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            app.command(name)(module.command)
+    return app
+
+
+def main() -> None:
+    """Exit status: 0 fine, 1 a finding, 2 unusable input."""
+    chosen = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
+    try:
+        build_app(chosen or COMMANDS)(prog_name="interlocking")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+    except OSError as error:
+        print(f"{error.filename or 'interlocking'}: {error.strerror or error}", file=sys.stderr)
+        sys.exit(2)

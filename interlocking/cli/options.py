@@ -1,0 +1,24 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from interlocking.files.quantities import duration_ms
+
+
+def parse_duration_ms(text: str) -> int:
+    try:
+        return duration_ms(text)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+SiteArgument = Annotated[Path, typer.Argument(metavar="SITE", help="A site file, or its folder.")]
+MapOption = Annotated[Path, typer.Option("--io", metavar="MAP", help="The I/O map.")]
+StateOption = Annotated[Path, typer.Option("--state", metavar="DIR", help="The runtime's state folder.")]
+ForOption = Annotated[
+    int | None,
+    typer.Option("--for", metavar="TIME", parser=parse_duration_ms, help="Stop after this time, such as 30s."),
+]

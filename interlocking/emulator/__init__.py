@@ -1,0 +1,1 @@
+"""Trackside, trams and racks, in virtual or real time."""

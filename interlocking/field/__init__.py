@@ -1,0 +1,1 @@
+"""Remote I/O over Modbus/TCP and OPC UA."""

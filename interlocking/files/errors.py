@@ -1,0 +1,42 @@
+"""What is wrong with a user's input, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True, order=True)
+class Place:
+    file: str
+    line: int = 0  # 0 when the whole file is meant
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" if self.line else self.file
+
+
+@dataclass(frozen=True, order=True)
+class Problem:
+    place: Place
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
+
+
+class InputError(Exception):
+    """Unusable input. A command prints every problem and exits with status 2."""
+
+    def __init__(self, *problems: Problem) -> None:
+        self.problems = sorted(set(problems))
+        super().__init__("\n".join(map(str, self.problems)))
+
+
+def unusable(file: object, cause: str, line: int = 0) -> InputError:
+    return InputError(Problem(Place(str(file), line), cause))
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """The cause for a name that does not exist, with the one that was probably meant."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    near = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5)
+    return f"unknown {kind} '{name}'" + (f"; did you mean '{by_folded[near[0]]}'?" if near else "")

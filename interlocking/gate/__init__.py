@@ -1,0 +1,1 @@
+"""The door for traffic controllers and SCADA."""

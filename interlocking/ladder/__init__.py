@@ -1,0 +1,1 @@
+"""The rung language. It knows no railway and no I/O."""

@@ -1,0 +1,1 @@
+"""Signalling principles as rung templates: control table in, rungs out."""

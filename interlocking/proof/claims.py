@@ -1,0 +1,47 @@
+"""What is put to the prover: conditions on the end of every scan, and the rungs that watch for them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from interlocking.ladder.program import Rung
+from interlocking.ladder.tree import Expr
+
+
+@dataclass(frozen=True)
+class Property:
+    name: str  # unique, such as "P2 P1 throws under a tram"
+    principle: str
+    text: str  # what holds, in the site's words
+    never: Expr  # false at the end of every scan
+
+
+@dataclass(frozen=True)
+class Cover:
+    """Something that must be able to happen, or the proof is empty."""
+
+    name: str
+    text: str
+    reach: Expr
+
+
+@dataclass
+class Claims:
+    # Solved after the site's own rungs, in order. They read anything and drive nothing.
+    observers: list[Rung] = field(default_factory=list)
+    # Inputs that only observers read, such as where a tram really is. The prover chooses them freely.
+    choices: list[str] = field(default_factory=list)
+    properties: list[Property] = field(default_factory=list)
+    covers: list[Cover] = field(default_factory=list)
+    # Printed with the result. A property that rests on one carries it in its own condition.
+    assumptions: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Hints:
+    """Guesses that speed the proof. None is trusted: each is proved before it is used, or dropped."""
+
+    invariants: list[Expr] = field(default_factory=list)  # true at the end of every scan, over coils alone
+    # An observer's coil, and the site's coils whose timers may show that the observer's timer has run.
+    timers: dict[str, list[str]] = field(default_factory=dict)
+    # A cover's name, and a way there: steps of (changes to the image, elapsed ms) from an all-false start.
+    witnesses: dict[str, list[tuple[Mapping[str, bool], int]]] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""The event record, its queries and its replay."""

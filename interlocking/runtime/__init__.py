@@ -1,0 +1,1 @@
+"""The vital process: scan loop, retained restrictions and local sockets."""
