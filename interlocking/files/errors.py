@@ -40,3 +40,10 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     by_folded = {candidate.casefold(): candidate for candidate in known}
     near = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5)
     return f"unknown {kind} '{name}'" + (f"; did you mean '{by_folded[near[0]]}'?" if near else "")
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, with nothing that a terminal would obey."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

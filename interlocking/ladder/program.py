@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from interlocking.files.errors import Place
-from interlocking.ladder.tree import Expr, tags_read
+from interlocking.ladder.tree import Expr, blocks_in, tags_read
 
 VALID = ".valid"  # of an input: its value is fresh. Of an output: its device obeys
 OFF = ".off"  # of an output: it is known to be de-energised in the field
@@ -51,6 +51,20 @@ class Program:
     @cached_property
     def tags(self) -> tuple[str, ...]:
         return (*self.image, *(rung.coil for rung in self.rungs))
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Each tag's slot among a scan's values."""
+        return {tag: slot for slot, tag in enumerate(self.tags)}
+
+    @cached_property
+    def block_slots(self) -> dict[str, range]:
+        """For each coil, the slots of its rung's blocks, in the order of solving. They follow the tags."""
+        slots, first = {}, len(self.tags)
+        for rung in self.rungs:
+            slots[rung.coil] = range(first, first + len(blocks_in(rung.expr)))
+            first = slots[rung.coil].stop
+        return slots
 
     def says(self, tag: str, value: bool) -> str:
         meaning = self.meanings.get(tag) or Meaning(f"{tag} on", f"{tag} off")

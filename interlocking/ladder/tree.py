@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -59,6 +59,25 @@ class Block(Expr):
     preset: int = 0  # milliseconds for a timer, a count for a counter
 
 
+# Each block's inputs, in the order in which a rung gives them. Timers and counters then take a preset.
+PINS = {
+    "ton": ("in",),
+    "tof": ("in",),
+    "tp": ("in",),
+    "r_trig": ("in",),
+    "f_trig": ("in",),
+    "sr": ("set", "reset"),
+    "rs": ("set", "reset"),
+    "ctu": ("up", "reset"),
+    "ctd": ("down", "load"),
+    "ctud": ("up", "down", "reset", "load"),
+}
+TIMERS = ("ton", "tof", "tp")
+COUNTERS = ("ctu", "ctd", "ctud")
+MAX_COUNT = 32767  # the largest INT of IEC 61131-3
+MAX_TIME_MS = 24 * 86_400_000  # fits the signed 32-bit TIME of most PLCs
+MAX_DEPTH = 40  # keeps every recursive reader of a tree, and Python's compiler, far from its limit
+
 TRUE = Const(True)
 FALSE = Const(False)
 
@@ -111,17 +130,32 @@ def f_trig(term: Expr) -> Expr:
 
 
 def children(expr: Expr) -> tuple[Expr, ...]:
-    if isinstance(expr, And | Or | Block):
+    if isinstance(expr, (And, Or, Block)):
         return expr.terms
     return (expr.term,) if isinstance(expr, Not) else ()
 
 
-def walk(expr: Expr) -> Iterator[Expr]:
+def walk(expr: Expr) -> list[Expr]:
     """Every node, children first and left to right: the order in which a rung is solved."""
-    for child in children(expr):
-        yield from walk(child)
-    yield expr
+    nodes, waiting = [], [expr]
+    while waiting:
+        node = waiting.pop()
+        nodes.append(node)
+        if type(node) is not Contact:
+            waiting.extend(children(node))
+    return nodes[::-1]
 
 
 def tags_read(expr: Expr) -> list[str]:
     return [node.tag for node in walk(expr) if isinstance(node, Contact)]
+
+
+def blocks_in(expr: Expr) -> list[Block]:
+    return [node for node in walk(expr) if isinstance(node, Block)]
+
+
+def depth(expr: Expr) -> int:
+    level, levels = [expr], 0
+    while level := [child for node in level if type(node) is not Contact for child in children(node)]:
+        levels += 1
+    return levels

@@ -1,0 +1,77 @@
+"""A text file, in whichever encoding an editor or a spreadsheet saved it."""
+
+import codecs
+import os
+import re
+import stat
+from pathlib import Path
+
+from interlocking.files.errors import unusable
+
+MAX_BYTES = 8 * 2**20
+
+_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+
+
+def read_bytes(path: Path) -> bytes:
+    """A regular file of bounded size. It is opened without waiting, as a pipe would block for ever."""
+    try:
+        descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
+        try:
+            mode = os.fstat(descriptor).st_mode
+            if not stat.S_ISREG(mode):
+                kind = "a folder" if stat.S_ISDIR(mode) else "a pipe or a device"
+                raise unusable(path, f"this is {kind}, not a file")
+            with open(descriptor, "rb", closefd=False) as file:
+                data = file.read(MAX_BYTES + 1)
+        finally:
+            os.close(descriptor)
+    except OSError as error:
+        raise unusable(path, str(error.strerror)) from None
+    except ValueError:
+        raise unusable(path, "this cannot be the name of a file") from None
+    if len(data) > MAX_BYTES:
+        raise unusable(path, f"the file is larger than the limit of {MAX_BYTES // 2**20} MiB")
+    return data
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero that goes with each Latin letter.
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if data[offset:400:2].count(0) * 4 > len(data[:400]):
+            return encoding
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "windows-1252"
+    return "utf-8"
+
+
+def decode(data: bytes, file: str) -> str:
+    """The text, with no byte-order mark and with `\\n` at the end of each line."""
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise unusable(file, "this is not text in UTF-8, UTF-16 or Windows-1252", line) from None
+    # Ctrl-Z is how old DOS programs end a file.
+    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if control := _CONTROL.search(text):
+        cause = f"this is not plain text: it has the control character U+{ord(control[0]):04X}"
+        raise unusable(file, cause, text.count("\n", 0, control.start()) + 1)
+    return text
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), str(path))

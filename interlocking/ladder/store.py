@@ -1,0 +1,102 @@
+"""A program as JSON, for the record and the local sockets.
+
+A contact is its tag, a constant is a boolean, and anything else is a list: `["not", term]`,
+`["and", terms...]`, `["or", terms...]`, or `[block, preset, terms...]`.
+"""
+
+import hashlib
+import json
+from typing import Any
+
+from interlocking.files.errors import Place, unusable
+from interlocking.ladder.check import check_program
+from interlocking.ladder.program import Meaning, Program, Rung
+from interlocking.ladder.tree import And, Block, Const, Contact, Expr, Not, Or
+
+FORMAT = 1
+_LISTS = ("inputs", "requests", "outputs", "retained")
+_SOURCE = "stored program"
+
+
+def _stored(expr: Expr) -> object:
+    match expr:
+        case Contact(tag):
+            return tag
+        case Const(value):
+            return value
+        case Not(term):
+            return ["not", _stored(term)]
+        case And(terms):
+            return ["and", *map(_stored, terms)]
+        case Or(terms):
+            return ["or", *map(_stored, terms)]
+    assert isinstance(expr, Block)
+    return [expr.kind, expr.preset, *map(_stored, expr.terms)]
+
+
+def _expr(stored: object) -> Expr:
+    match stored:
+        case str(tag):
+            return Contact(tag)
+        case bool(value):
+            return Const(value)
+        case ["not", term]:
+            return Not(_expr(term))
+        case ["and", *terms]:
+            return And(tuple(map(_expr, terms)))
+        case ["or", *terms]:
+            return Or(tuple(map(_expr, terms)))
+        case [str(kind), int(preset), *terms]:
+            return Block(kind, tuple(map(_expr, terms)), preset)
+    raise ValueError("not an expression")
+
+
+def _texts(stored: object) -> tuple[str, ...]:
+    if isinstance(stored, list) and all(isinstance(item, str) for item in stored):
+        return tuple(stored)
+    raise ValueError("not a list of texts")
+
+
+def _rung(stored: Any) -> Rung:
+    coil, principle, subject = _texts([stored["coil"], stored["principle"], stored["subject"]])
+    place = Place(str(stored["place"][0]), int(stored["place"][1])) if stored["place"] else None
+    return Rung(coil, _expr(stored["expr"]), principle, subject, place)
+
+
+def to_json(program: Program) -> dict[str, Any]:
+    rungs = [
+        {
+            "coil": rung.coil,
+            "expr": _stored(rung.expr),
+            "principle": rung.principle,
+            "subject": rung.subject,
+            "place": [rung.place.file, rung.place.line] if rung.place else None,
+        }
+        for rung in program.rungs
+    ]
+    meanings = {tag: [meaning.when_true, meaning.when_false] for tag, meaning in program.meanings.items()}
+    lists = {name: list(getattr(program, name)) for name in _LISTS}
+    return {"format": FORMAT, **lists, "rungs": rungs, "meanings": meanings}
+
+
+def from_json(stored: dict[str, Any]) -> Program:
+    """The program, checked as if it came from a file."""
+    try:
+        if stored["format"] > FORMAT:
+            raise unusable(_SOURCE, f"format {stored['format']} is newer than {FORMAT}: upgrade interlocking")
+        program = Program(
+            rungs=tuple(map(_rung, stored["rungs"])),
+            meanings={tag: Meaning(*_texts(pair)) for tag, pair in stored["meanings"].items()},
+            **{name: _texts(stored[name]) for name in _LISTS},
+        )
+        check_program(program)
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
+        raise unusable(_SOURCE, f"it is damaged ({error})") from None
+    return program
+
+
+def fingerprint(program: Program) -> str:
+    """SHA-256 of the behaviour. Places, meanings and principles are no part of it."""
+    rungs = [[rung.coil, _stored(rung.expr)] for rung in program.rungs]
+    behaviour = [*(getattr(program, name) for name in _LISTS), rungs]
+    return hashlib.sha256(json.dumps(behaviour, separators=(",", ":")).encode()).hexdigest()
