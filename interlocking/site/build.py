@@ -1,0 +1,137 @@
+"""Builds the track graph from a site file, and finds the names in it that do not fit."""
+
+from interlocking.files.document import Document
+from interlocking.files.errors import InputError, Problem, unknown
+from interlocking.site.rulebooks import Rulebook
+from interlocking.site.schema.layout import Piece
+from interlocking.site.schema.site_file import SiteFile
+from interlocking.site.schema.terms import Detection
+from interlocking.site.track import ENDS, End, Track
+
+_POINTS_KEYS = {"normal", "reverse", "worked", "works_with", "lock", "indicator", "trap"}
+_EQUIPMENT = (
+    "track",
+    "signals",
+    "detectors",
+    "single_lines",
+    "crossings",
+    "streets",
+    "ground_frames",
+    "blocks",
+)
+_RESERVED = ("site", "mode", "movement")  # subjects of generated tags
+
+
+def read_end(text: str, pieces: dict[str, Piece]) -> End | str:
+    """The end that a text such as `A.b` names, or why it names none."""
+    piece, dot, name = text.rpartition(".")
+    if not dot:
+        return f"'{text}' is not an end: write the piece and its end, such as A.b"
+    if piece not in pieces:
+        return unknown("piece", piece, pieces)
+    names = ENDS[pieces[piece].kind]
+    if name not in names:
+        return f"{piece} has no end '{name}': its ends are {', '.join(names)}"
+    return End(piece, name)
+
+
+class _Builder:
+    def __init__(self, document: Document[SiteFile]) -> None:
+        self.document = document
+        self.spec = document.value
+        self.problems: list[Problem] = []
+
+    def refuse(self, cause: str, *keys: str | int) -> None:
+        self.problems.append(Problem(self.document.place(*keys), cause))
+
+    def end(self, text: str, *keys: str | int) -> End | None:
+        end = read_end(text, self.spec.track)
+        if isinstance(end, str):
+            self.refuse(end, *keys)
+            return None
+        return end
+
+    def names(self) -> None:
+        owner = dict.fromkeys(_RESERVED, "the interlocking itself")
+        for key in _EQUIPMENT:
+            for name in getattr(self.spec, key):
+                if owner.setdefault(name, f"`{key}`") != f"`{key}`":
+                    self.refuse(f"the name '{name}' is already used by {owner[name]}", key, name)
+        for name, piece in self.spec.track.items():
+            if piece.section and owner.get(piece.section, "`track`") != "`track`":
+                cause = f"the name '{piece.section}' is already used by {owner[piece.section]}"
+                self.refuse(cause, "track", name, "section")
+            for key in sorted(_POINTS_KEYS & piece.model_fields_set if piece.kind != "points" else ()):
+                self.refuse(f"`{key}` is for points, and {name} is {piece.kind}", "track", name, key)
+            if piece.normal == piece.reverse:
+                self.refuse(f"both legs of {name} lead {piece.normal}", "track", name, "normal")
+        for name in self.spec.diagram.keys() - self.spec.track.keys():
+            self.refuse(unknown("piece", name, self.spec.track), "diagram", name)
+
+    def links(self) -> dict[End, End]:
+        links: dict[End, End] = {}
+        for index, texts in enumerate(self.spec.links):
+            one, two = (self.end(text, "links", index) for text in texts)
+            if one and one == two:
+                self.refuse(f"{one} is linked to itself", "links", index)
+            elif one and two:
+                for end in {one, two} & links.keys():
+                    self.refuse(f"{end} is already linked to {links[end]}", "links", index)
+                links.update({one: two, two: one})
+        return links
+
+    def buffers(self, links: dict[End, End]) -> frozenset[End]:
+        ends = {self.end(text, "buffers", index): index for index, text in enumerate(self.spec.buffers)}
+        for end in links.keys() & ends.keys():
+            self.refuse(f"{end} is linked, so it is no buffer stop", "buffers", ends[end])
+        return frozenset(end for end in ends if end)
+
+    def sections(self, default: Detection) -> tuple[dict[str, str], dict[str, Detection]]:
+        named = {name: piece.section or name for name, piece in self.spec.track.items()}
+        detection = dict.fromkeys(named.values(), default)
+        for name, section in self.spec.sections.items():
+            if name not in detection:
+                self.refuse(unknown("section", name, detection), "sections", name)
+            elif section.detection:
+                detection[name] = section.detection
+        detected = {name: kind for name, kind in detection.items() if kind != "none"}
+        return {piece: section for piece, section in named.items() if section in detected}, detected
+
+    def signals(self) -> dict[str, End]:
+        names: dict[End, str] = {}
+        for name, signal in self.spec.signals.items():
+            end = self.end(signal.at, "signals", name, "at")
+            if end and names.setdefault(end, name) != name:
+                self.refuse(f"{names[end]} already stands at {end}", "signals", name, "at")
+            for repeated in set(signal.repeats) - self.spec.signals.keys():
+                self.refuse(unknown("signal", repeated, self.spec.signals), "signals", name, "repeats")
+        return {name: end for end, name in names.items()}
+
+    def together(self) -> dict[str, tuple[str, ...]]:
+        points = {name: piece for name, piece in self.spec.track.items() if piece.kind == "points"}
+        order = {name: index for index, name in enumerate(points)}
+        groups: dict[str, tuple[str, ...]] = {name: (name,) for name in points}
+        for name, piece in points.items():
+            mate = piece.works_with
+            if mate and mate not in points:
+                self.refuse(unknown("points", mate, points), "track", name, "works_with")
+            elif mate and points[mate].worked != piece.worked:
+                self.refuse(f"{name} and {mate} are not worked the same way", "track", name, "works_with")
+            elif mate:
+                group = tuple(sorted({*groups[name], *groups[mate]}, key=order.__getitem__))
+                groups.update(dict.fromkeys(group, group))
+        return groups
+
+
+def build_track(document: Document[SiteFile], rulebook: Rulebook) -> Track:
+    builder, spec = _Builder(document), document.value
+    builder.names()
+    links, signal_ends = builder.links(), builder.signals()
+    section_of, detection = builder.sections(spec.detection or rulebook.detection)
+    stop_signals = {end: name for name, end in signal_ends.items() if spec.signals[name].kind != "distant"}
+    buffers, together = builder.buffers(links), builder.together()
+    if not spec.track and not spec.rules:
+        builder.refuse("the site has neither `track` nor `rules`", "name")
+    if builder.problems:
+        raise InputError(*builder.problems)
+    return Track(spec.track, links, buffers, section_of, detection, signal_ends, stop_signals, together)
