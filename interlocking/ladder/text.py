@@ -13,6 +13,7 @@ from interlocking.ladder.tree import COUNTERS, TIMERS, And, Block, Const, Contac
 BARE_TAG = re.compile(r"[\w.:\/+-]+")
 _KEYWORD = re.compile("and|or|not|true|false", re.IGNORECASE)
 WIDTH = 100
+ORDER_NOTE = "Rungs are solved top to bottom. A coil read at or before its own rung gives last scan's value."
 
 
 def tag_text(tag: str) -> str:
@@ -92,8 +93,19 @@ def _rung_lines(number: int, rung: Rung, program: Program) -> Iterator[str]:
         yield from _hang(" " * 9, _wrapped(rung.expr, WIDTH - 9))
 
 
-def _declared(title: str, tags: tuple[str, ...], program: Program) -> Iterator[str]:
-    if tags:
+def declarations(program: Program) -> dict[str, tuple[str, ...]]:
+    """The tags that cross the program's boundary, under their headings."""
+    groups = {
+        "Inputs (each reads false unless its .valid is true)": program.inputs,
+        "Feedback from outputs": program.feedback,
+        "Requests from operators and gates": program.requests,
+        "Outputs": program.outputs,
+    }
+    return {title: tags for title, tags in groups.items() if tags}
+
+
+def _declared(program: Program) -> Iterator[str]:
+    for title, tags in declarations(program).items():
         yield f"== {title}"
         width = min(40, max(len(tag_text(tag)) for tag in tags))
         for tag in tags:
@@ -104,14 +116,7 @@ def _declared(title: str, tags: tuple[str, ...], program: Program) -> Iterator[s
 
 def program_text(program: Program) -> str:
     """The listing. Rungs stay in the order of solving, under a heading wherever the subject changes."""
-    lines = [
-        "Rungs are solved top to bottom. A coil read at or before its own rung gives last scan's value.",
-        "",
-        *_declared("Inputs (each reads false unless its .valid is true)", program.inputs, program),
-        *_declared("Feedback from outputs", program.feedback, program),
-        *_declared("Requests from operators and gates", program.requests, program),
-        *_declared("Outputs", program.outputs, program),
-    ]
+    lines = [ORDER_NOTE, "", *_declared(program)]
     for subject, rungs in groupby(enumerate(program.rungs, 1), key=lambda entry: entry[1].subject):
         lines.append(f"== {printable(subject) or 'Rules'}")
         for number, rung in rungs:
