@@ -1,0 +1,89 @@
+"""Opens a record to read it, whether or not its runtime is writing."""
+
+import hashlib
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from interlocking.files.errors import InputError, unusable
+from interlocking.recorder.rows import RECORD, Row, Seal, Setup, refuse_newer
+from interlocking.recorder.wording import utc_text
+
+# What a file that was damaged, or altered by hand, can raise in its readers.
+DAMAGE = (sqlite3.Error, zlib.error, ValueError, LookupError, TypeError, AttributeError, OverflowError)
+LAST_ID = 2**62
+
+
+class Record:
+    def __init__(self, path: Path, database: sqlite3.Connection, seal: Seal | None) -> None:
+        self.path, self.database, self.seal = path, database, seal
+        self._setups: dict[str, Setup] = {}
+
+    def rows(self, where: str = "true", *arguments: object) -> Iterator[Row]:
+        return map(
+            Row._make, self.database.execute(f"SELECT * FROM rows WHERE {where} ORDER BY id", arguments)
+        )
+
+    def last(self, where: str, *arguments: object) -> Row | None:
+        query = f"SELECT * FROM rows WHERE {where} ORDER BY id DESC LIMIT 1"
+        found = self.database.execute(query, arguments).fetchone()
+        return Row._make(found) if found else None
+
+    def checkpoints(self) -> list[tuple[int, str]]:
+        """The id of each, and the digest of its setup."""
+        query = "SELECT id, subject FROM rows WHERE kind != 'scan' AND kind = 'checkpoint'"
+        return sorted(self.database.execute(query))
+
+    def setup(self, digest: str) -> Setup:
+        if digest not in self._setups:
+            found = self.database.execute("SELECT body FROM setups WHERE digest = ?", (digest,)).fetchone()
+            body = zlib.decompress(found[0]) if found else b""
+            if hashlib.sha256(body).hexdigest() != digest:
+                raise ValueError("the stored site and program are altered or missing")
+            self._setups[digest] = Setup(**json.loads(body))
+        return self._setups[digest]
+
+    def span(self) -> tuple[int, int]:
+        """The first and last times that it covers."""
+        query = "SELECT (SELECT min(utc_ms) FROM rows), (SELECT max(utc_ms) FROM rows)"
+        first_ms, last_ms = self.database.execute(query).fetchone()
+        if first_ms is None:
+            raise unusable(self.path, "the record is empty")
+        return first_ms, max(last_ms, self.seal.utc_ms if self.seal else 0)
+
+    def lead_up(self, utc_ms: int) -> list[Row]:
+        """The last checkpoint by that time, and the rows from it up to that time."""
+        first_ms, last_ms = self.span()
+        query = "SELECT id FROM rows WHERE utc_ms <= ? ORDER BY utc_ms DESC, id DESC LIMIT 1"
+        found = self.database.execute(query, (utc_ms,)).fetchone()
+        checkpoint = found and self.last("kind = 'checkpoint' AND id <= ?", found[0])
+        if not checkpoint or utc_ms > last_ms:
+            raise self._uncovered(utc_ms, f"the record runs from {utc_text(first_ms)} to {utc_text(last_ms)}")
+        rows = list(self.rows("id BETWEEN ? AND ?", checkpoint.id, found[0]))
+        if len(rows) != found[0] - checkpoint.id + 1:
+            raise ValueError("rows are missing")
+        for row in rows:
+            if row.kind in ("stop", "gap") and row.utc_ms < utc_ms:
+                raise self._uncovered(utc_ms, f"{row.kind} at {utc_text(row.utc_ms)}: {row.body}")
+        return rows
+
+    def _uncovered(self, utc_ms: int, cause: str) -> InputError:
+        return unusable(self.path, f"nothing is recorded for {utc_text(utc_ms)}; {cause}")
+
+
+@contextmanager
+def open_record(state: Path) -> Iterator[Record]:
+    """Read-only. Damage that is met inside the `with` becomes an InputError."""
+    path = state / RECORD
+    if not path.is_file():
+        raise unusable(state, f"there is no {RECORD} here")
+    seal = Seal.read(state)  # first, so that a running writer leaves the rows ahead of it and never behind
+    try:
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
+            refuse_newer(path, database.execute("PRAGMA user_version").fetchone()[0])
+            yield Record(path, database, seal)
+    except DAMAGE as error:
+        raise unusable(path, f"the record cannot be read: {error}") from None

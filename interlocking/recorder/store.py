@@ -1,0 +1,170 @@
+"""Writes the record: chains rows, seals them, and drops the oldest. Every call may wait for the disk."""
+
+import hashlib
+import json
+import sqlite3
+import time
+import zlib
+from collections.abc import Iterable
+from contextlib import closing, suppress
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from interlocking.recorder.rows import (
+    FIRST_HASH,
+    RECORD,
+    SCHEMA,
+    Checkpoint,
+    Event,
+    Row,
+    Scan,
+    Seal,
+    Setup,
+    refuse_newer,
+)
+
+Entry = Event | Scan | Checkpoint
+
+LEAST_KEEP_MS = 48 * 3_600_000
+_PRUNE_STEPS = 50  # stretches between checkpoints that one call drops, so that new rows never wait long
+_CHECKPOINTS = """
+    SELECT id, CASE WHEN json_valid(body) THEN json_extract(body, '$.running_ms') END
+    FROM rows WHERE kind = 'checkpoint'"""
+
+
+@dataclass(frozen=True)
+class Retention:
+    age_ms: int = 30 * 86_400_000
+    size_bytes: int = 2_000_000_000
+
+
+def check_format(folder: Path) -> None:
+    """Refuses a newer record. A damaged one is no reason to stop the trams."""
+    path = folder / RECORD
+    if path.exists():
+        with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as database:
+            refuse_newer(path, database.execute("PRAGMA user_version").fetchone()[0])
+
+
+def set_aside(folder: Path) -> None:
+    """Keeps a damaged record as evidence. The seal stays, so the new record shows that rows are missing."""
+    for suffix in ("-wal", "-shm", ""):
+        with suppress(FileNotFoundError):
+            (folder / f"{RECORD}{suffix}").rename(folder / f"damaged-{int(time.time())}-{RECORD}{suffix}")
+
+
+class Store:
+    def __init__(self, folder: Path, setup: Setup, retention: Retention) -> None:
+        self._folder, self._retention = folder, retention
+        self._setup = json.dumps({field.name: getattr(setup, field.name) for field in fields(setup)}).encode()
+        self._digest = hashlib.sha256(self._setup).hexdigest()
+        self._database: sqlite3.Connection | None = None
+        self._last = Seal(0, FIRST_HASH, 0)
+        self._earlier_runs_ms: int | None = None
+        self._running_ms = 0
+        self._prune_due = False
+        self.too_small = False  # the size limit keeps less than LEAST_KEEP_MS
+
+    def open(self) -> bool:
+        """True if the file had to be opened, so that it may lack a checkpoint."""
+        if self._database and (self._folder / RECORD).exists():
+            return False
+        self.close()
+        self._database = database = sqlite3.connect(self._folder / RECORD, timeout=0.2)
+        database.execute("PRAGMA journal_mode = WAL")
+        database.execute("PRAGMA synchronous = FULL")
+        database.execute("PRAGMA journal_size_limit = 8000000")
+        if not database.execute("PRAGMA user_version").fetchone()[0]:
+            database.executescript(SCHEMA)
+        with database:
+            setup = (self._digest, zlib.compress(self._setup))
+            database.execute("INSERT OR REPLACE INTO setups VALUES (?, ?)", setup)
+        self._resume(database)
+        return True
+
+    def _resume(self, database: sqlite3.Connection) -> None:
+        found = database.execute("SELECT * FROM rows ORDER BY id DESC LIMIT 1").fetchone()
+        last, seal = Row(*found) if found else None, Seal.read(self._folder)
+        self._last = Seal(last.id, last.hash, last.utc_ms) if last else Seal(0, FIRST_HASH, 0)
+        if seal and seal.id >= self._last.id:
+            # If rows were cut off, their ids are not used again: a restart must not hide the loss.
+            self._last = seal
+        ended_ms = self._last.utc_ms
+        if last and not seal:
+            self.append(
+                [Event(ended_ms, 0, "gap", "seal", "", "the seal was lost: rows may be cut off here")]
+            )
+        if self._earlier_runs_ms is None:
+            if last and last.kind != "stop":
+                self.append([Event(ended_ms, last.scan_ms, "stop", "", "", "the run ended without a stop")])
+            newest = database.execute(f"{_CHECKPOINTS} ORDER BY id DESC LIMIT 1").fetchone()
+            self._earlier_runs_ms = int(newest[1] or 0) if newest else 0
+        self.seal(ended_ms)
+
+    def _row(self, entry: Entry, number: int) -> Row:
+        if isinstance(entry, Scan):
+            return entry.row(number)
+        if isinstance(entry, Checkpoint):
+            self._running_ms, self._prune_due = (self._earlier_runs_ms or 0) + entry.running_ms, True
+            return entry._replace(running_ms=self._running_ms).row(number, self._digest)
+        # SQLite takes only UTF-8, and JSON from a socket can carry half of a surrogate pair.
+        subject, who, text = (part.encode(errors="backslashreplace").decode() for part in entry[3:])
+        return Row(number, entry.utc_ms, entry.scan_ms, entry.kind, subject, who, text)
+
+    def append(self, entries: Iterable[Entry]) -> None:
+        """All of them, durably, or none."""
+        self._commit([self._row(entry, number) for number, entry in enumerate(entries, self._last.id + 1)])
+
+    def _commit(self, rows: list[Row]) -> None:
+        assert self._database
+        last, chained = self._last, []
+        for row in rows:
+            last = Seal(row.id, row.hash_after(last.hash), row.utc_ms)
+            chained.append((*row[:-1], last.hash))
+        with self._database:
+            self._database.executemany("INSERT INTO rows VALUES (?, ?, ?, ?, ?, ?, ?, ?)", chained)
+        self._last = last
+
+    def seal(self, utc_ms: int) -> Seal:
+        self._last = self._last._replace(utc_ms=utc_ms)
+        self._last.write(self._folder)
+        return self._last
+
+    def prune(self) -> None:
+        """Age is running time, so that a wrong date cannot wipe the record."""
+        if not self._prune_due:
+            return
+        assert self._database
+        database, kept = self._database, None
+        for _ in range(_PRUNE_STEPS):
+            second = f"{_CHECKPOINTS} AND id > (SELECT min(id) FROM rows) ORDER BY id LIMIT 1"
+            number, running_ms = database.execute(second).fetchone() or (None, None)
+            age_ms = self._running_ms - int(running_ms or 0)
+            too_old = age_ms >= self._retention.age_ms
+            if number is None or not (too_old or self._used_bytes() > self._retention.size_bytes):
+                self._prune_due = False
+                break
+            self.too_small = not too_old and age_ms < LEAST_KEEP_MS
+            before = "SELECT hex(hash) FROM rows WHERE id < ? ORDER BY id DESC LIMIT 1"
+            kept = {"first": number, "after": database.execute(before, (number,)).fetchone()[0].lower()}
+            database.execute("DELETE FROM rows WHERE id < ?", (number,))
+        if kept:
+            in_use = "SELECT subject FROM rows WHERE kind != 'scan' AND kind = 'checkpoint'"
+            database.execute(
+                f"DELETE FROM setups WHERE digest != ? AND digest NOT IN ({in_use})", (self._digest,)
+            )
+            self._commit([Row(self._last.id + 1, self._last.utc_ms, 0, "pruned", "", "", json.dumps(kept))])
+
+    def _used_bytes(self) -> int:
+        assert self._database
+        used = "SELECT (page_count - freelist_count) * page_size"
+        pragmas = "pragma_page_count, pragma_freelist_count, pragma_page_size"
+        return int(self._database.execute(f"{used} FROM {pragmas}").fetchone()[0])
+
+    def close(self) -> None:
+        if self._database:
+            with suppress(sqlite3.Error), closing(self._database) as database:
+                database.rollback()
+                # Without a write-ahead log the record is one file, and opens in a read-only folder.
+                database.execute("PRAGMA journal_mode = DELETE")
+            self._database = None
