@@ -1,22 +1,27 @@
 """A YAML file checked against its schema, which remembers the line of every key."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from interlocking.files.errors import InputError, Place, Problem, unusable
+from interlocking.files.text import read_text
+from interlocking.files.wording import LIST, MAPPING, Fault, worded
+from interlocking.files.yaml_tree import Keys as Keys
+from interlocking.files.yaml_tree import YamlTree
 
-Keys = tuple[str | int, ...]
+FORMAT = 1  # the newest `format` of any file that this release reads
+MAX_ERRORS = 5000  # wording them takes time, and nobody reads more
 
 
 class Schema(BaseModel):
     """Base of every file's schema. Scalars arrive as text, so a name is never taken for a number."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 S = TypeVar("S", bound=Schema)
@@ -40,32 +45,50 @@ def _place(file: str, lines: Mapping[Keys, int], keys: Keys) -> Place:
     return Place(file, lines.get(keys, 0))
 
 
-def _plain(node: yaml.Node, keys: Keys, lines: dict[Keys, int]) -> object:
-    lines.setdefault(keys, node.start_mark.line + 1)
-    if isinstance(node, yaml.MappingNode):
-        lines.update({(*keys, key.value): key.start_mark.line + 1 for key, _ in node.value})
-        return {key.value: _plain(value, (*keys, key.value), lines) for key, value in node.value}
-    if isinstance(node, yaml.SequenceNode):
-        return [_plain(item, (*keys, index), lines) for index, item in enumerate(node.value)]
-    return node.value
+def _refuse_newer(tree: YamlTree) -> None:
+    """A newer file would otherwise be buried in complaints about keys that are right for it."""
+    number = tree.value.get("format") if isinstance(tree.value, dict) else None
+    if isinstance(number, str) and re.fullmatch("[0-9]{1,9}", number) and int(number) > FORMAT:
+        cause = f"format {number} is newer than this release reads ({FORMAT}): upgrade interlocking"
+        raise unusable(tree.file, cause, tree.lines["format",])
+
+
+def _fill_null(tree: YamlTree, fault: Fault) -> bool:
+    """Where the schema takes no None, an empty value is an empty list or mapping, and `null` is a name."""
+    spelling = tree.nulls.pop(fault.keys, None) if fault.keys and fault.found is None else None
+    filling: object = {} if MAPPING in fault.expected else [] if LIST in fault.expected else None
+    if spelling is None or (filling is None and spelling != "null"):
+        return False
+    parent: Any = tree.value
+    for key in fault.keys[:-1]:
+        parent = parent[key]
+    parent[fault.keys[-1]] = spelling if filling is None else filling
+    return True
+
+
+def _validated(tree: YamlTree, schema: type[S], retries: int = 2) -> S:
+    try:
+        value = schema.model_validate(tree.value)
+    except ValidationError as error:
+        errors = error.errors(include_url=False)
+    else:
+        if tree.problems:
+            raise InputError(*tree.problems)
+        return value
+    faults = worded([e for n, e in enumerate(errors) if n < MAX_ERRORS or e["input"] is None], schema)
+    if retries and sum(_fill_null(tree, fault) for fault in faults):
+        return _validated(tree, schema, retries - 1)
+    problems = [Problem(_place(tree.file, tree.lines, fault.keys), str(fault)) for fault in faults]
+    if len(errors) > MAX_ERRORS:
+        problems.append(Problem(Place(tree.file), "there are too many errors to show them all"))
+    raise InputError(*tree.problems, *problems)
 
 
 def parse_document(text: str, file: str, schema: type[S]) -> Document[S]:
-    lines: dict[Keys, int] = {}
-    try:
-        value = schema.model_validate(_plain(yaml.compose(text, Loader=yaml.CSafeLoader), (), lines))
-    except yaml.YAMLError as error:
-        raise unusable(file, str(error)) from None
-    except ValidationError as error:
-        raise InputError(
-            *(Problem(_place(file, lines, e["loc"]), f"{e['loc']}: {e['msg']}") for e in error.errors())
-        ) from None
-    return Document(value, file, text, lines)
+    tree = YamlTree(text, file)
+    _refuse_newer(tree)
+    return Document(_validated(tree, schema), file, text, tree.lines)
 
 
 def load_document(path: Path, schema: type[S]) -> Document[S]:
-    try:
-        text = path.read_text(encoding="utf-8-sig")
-    except OSError as error:
-        raise unusable(path, str(error.strerror)) from None
-    return parse_document(text, str(path), schema)
+    return parse_document(read_text(path), str(path), schema)

@@ -20,7 +20,7 @@ class Problem:
     cause: str
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.cause}"
+        return "\n".join(map(printable, f"{self.place}: {self.cause}".split("\n")))
 
 
 class InputError(Exception):
@@ -35,11 +35,18 @@ def unusable(file: object, cause: str, line: int = 0) -> InputError:
     return InputError(Problem(Place(str(file), line), cause))
 
 
+def nearest(name: str, known: Iterable[str]) -> str:
+    """The known name that was probably meant, or nothing."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    # Comparing takes quadratic time, and what is much longer than any name is no slip of the finger.
+    near = get_close_matches(name[:200].casefold(), by_folded, n=1, cutoff=0.5)
+    return by_folded[near[0]] if near else ""
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """The cause for a name that does not exist, with the one that was probably meant."""
-    by_folded = {candidate.casefold(): candidate for candidate in known}
-    near = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5)
-    return f"unknown {kind} '{name}'" + (f"; did you mean '{by_folded[near[0]]}'?" if near else "")
+    near = nearest(name, known)
+    return f"unknown {kind} '{name}'" + (f"; did you mean '{near}'?" if near else "")
 
 
 def printable(text: str) -> str:

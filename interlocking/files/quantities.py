@@ -6,13 +6,17 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, WithJsonSchema
 
-_QUANTITY = re.compile(r"\s*([-+]?\d{1,12}(?:\.\d{1,9})?)\s*(.*?)\s*", re.ASCII)
+_QUANTITY = re.compile(r"([-+]?(?:\d{1,12}(?:\.\d{1,9})?|\.\d{1,9})) ?([^\d.,].*|)", re.ASCII)
 _TIME_MS = {"ms": 1, "s": 1000, "min": 60_000, "h": 3_600_000, "d": 86_400_000}
 
 
 def _reader(units: Mapping[str, float], example: str) -> Callable[[object], float]:
     def read(text: object) -> float:
-        match = _QUANTITY.fullmatch(str(text).replace("\N{NO-BREAK SPACE}", " "))
+        if isinstance(text, dict | list):
+            raise ValueError(f"expected one quantity, such as {example}")
+        match = _QUANTITY.fullmatch(" ".join(str(text).split()))
+        if not match and re.match(r"\s*\d+,\d", str(text)):
+            raise ValueError(f"'{text}' has a comma: write a decimal point, and no mark between thousands")
         if not match:
             raise ValueError(f"'{text}' is not a quantity such as {example}")
         if match[2] not in units:

@@ -17,7 +17,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -67,10 +67,14 @@ def decode(data: bytes, file: str) -> str:
         raise unusable(file, "this is not text in UTF-8, UTF-16 or Windows-1252", line) from None
     # Ctrl-Z is how old DOS programs end a file.
     text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    check_plain(text, file)
+    return text
+
+
+def check_plain(text: str, file: str, first_line: int = 1) -> None:
     if control := _CONTROL.search(text):
         cause = f"this is not plain text: it has the control character U+{ord(control[0]):04X}"
-        raise unusable(file, cause, text.count("\n", 0, control.start()) + 1)
-    return text
+        raise unusable(file, cause, first_line + text.count("\n", 0, control.start()))
 
 
 def read_text(path: Path) -> str:
