@@ -10,7 +10,7 @@ import structlog
 
 from interlocking.ladder.scan import State
 from interlocking.recorder.rows import NO_CHANGE, Change, Checkpoint, Event, EventKind, Scan, Setup
-from interlocking.recorder.store import Entry, Retention, Store, check_format, set_aside
+from interlocking.recorder.store import Entry, Retention, Store, set_aside
 
 FLUSH_S = 0.25
 STALL_S = 2.0
@@ -34,7 +34,6 @@ def _words(entry: Entry) -> int:
 
 class Recorder:
     def __init__(self, folder: Path, setup: Setup, retention: Retention) -> None:
-        check_format(folder)
         self._folder = folder
         self._store = Store(folder, setup, retention)
         self._checkpoint_ms = min(CHECKPOINT_MS, retention.age_ms // 10)

@@ -32,7 +32,9 @@ def solve_again(scanner: Scanner, state: State, scan: Scan) -> tuple[State, tupl
 
 def _beginning(record: Record) -> tuple[int, bytes]:
     pruned = record.last("kind != 'scan' AND kind = 'pruned'")
-    kept = json.loads(pruned.body) if pruned else {"first": 1, "after": FIRST_HASH.hex()}
+    if pruned is None:
+        return 1, FIRST_HASH
+    kept = json.loads(pruned.body)
     return kept["first"], bytes.fromhex(kept["after"])
 
 

@@ -152,7 +152,7 @@ class Setup:
     cycle_ms: int
     fingerprint: str
     stored_program: dict[str, Any]  # by ladder.store.to_json
-    devices: dict[str, str]  # input or output -> its device
+    devices: dict[str, list[str]]  # the inputs and outputs of each
 
     @cached_property
     def program(self) -> Program:

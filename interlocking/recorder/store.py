@@ -42,7 +42,10 @@ def check_format(folder: Path) -> None:
     """Refuses a newer record. A damaged one is no reason to stop the trams."""
     path = folder / RECORD
     if path.exists():
-        with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as database:
+        with (
+            suppress(sqlite3.Error),
+            closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database,
+        ):
             refuse_newer(path, database.execute("PRAGMA user_version").fetchone()[0])
 
 

@@ -12,7 +12,7 @@ from contextlib import suppress
 import structlog
 from structlog.typing import EventDict, Processor
 
-from interlocking.recorder.wording import printable
+from interlocking.files.errors import printable
 
 _QUEUE_LINES = 2000
 _FLUSH_S = 1.0

@@ -11,7 +11,7 @@ Each request gets one reply, in order. A request that cannot be read or done get
                                      overruns, restarts, scan_ms: {last, median, p99, max},
                                      devices: [{name, healthy, state, cause, since_utc_ms, round_trip_ms}],
                                      gates: [{name, connected, isolated, refused}],
-                                     restrictions: [{tag, text}], alarms: [ALARM]}
+                                     restrictions: [{tag, text}], alarms: [ALARM], warnings: [text]}
     why {tag}                   -> why {tag, value, sentence, reason: {tag, value, text, causes: [...]}}
     command {tags, who}         -> answer {ok, reason}    the tags are true together for one scan
     note {text, who}            -> answer                 goes into the record
@@ -39,10 +39,11 @@ gate-NAME.sock
     up    accept {values: {tag: bool}}
 
 A MEANING is {when_true, when_false}. An accepted tag falls false LAPSE_MS after it was last sent true, and
-when the connection ends. One that is sent true and false between two scans is still seen by one scan. The
-runtime reads one line each GATE_LINE_MS at most, so send all tags in one line. A line that is not an
-`accept` of this gate's tags changes nothing and gets no reply. A gate has one connection: while it lasts,
-others are closed.
+when the connection ends. What the logic sees changes at most once in GATE_HOLD_MS, but a tag that is sent
+true and then false meanwhile is still seen. Each scan takes the newest GATE_LINES lines and drops the rest,
+so send all tags in one line, and no more than one line in GATE_LINE_MS. A line that is not an `accept` of
+this gate's tags changes nothing and gets no reply. A gate has one connection: while it lasts, others are
+closed. So is one that stops reading, and every one when the logic restarts.
 """
 
 import errno
@@ -60,6 +61,8 @@ FORMAT = 1
 HEARTBEAT_MS = 200
 GATE_REFRESH_MS = 100
 GATE_LINE_MS = 10
+GATE_LINES = 16
+GATE_HOLD_MS = 100
 LAPSE_MS = 1000
 REQUEST_BYTES = 64 * 1024
 _ADDRESS_BYTES = 103  # sun_path has 108 bytes on Linux and 104 on BSD, with its closing zero

@@ -1,0 +1,40 @@
+"""`why`: from a tag back to the inputs, now or at a recorded time."""
+
+import asyncio
+import json
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+import typer
+
+from interlocking.cli.log import time_option
+from interlocking.cli.options import StateOption
+from interlocking.files.errors import printable, unusable
+from interlocking.recorder.why import why_at
+from interlocking.runtime.client import ask
+from interlocking.runtime.protocol import Message
+
+
+def _tree(reason: Message, depth: int) -> Iterator[str]:
+    named = reason["tag"] and not reason["text"].startswith(reason["tag"] + " ")
+    yield "  " * depth + reason["text"] + (f"  [{reason['tag']}]" if named else "")
+    for cause in reason["causes"]:
+        yield from _tree(cause, depth + 1)
+
+
+def command(
+    tag: Annotated[str, typer.Argument(metavar="TAG", help="A tag, or a route, signal or section.")],
+    state: StateOption,
+    at_ms: Annotated[int | None, time_option("--at", "Answer from the record")] = None,
+    form: Annotated[Literal["text", "json"], typer.Option("--format")] = "text",
+) -> None:
+    """Explain a tag's value by following the rungs back to the inputs."""
+    reply = (
+        asyncio.run(ask(state, {"type": "why", "tag": tag})) if at_ms is None else why_at(state, tag, at_ms)
+    )
+    if reply["type"] != "why":
+        raise unusable(state, reply["reason"])
+    if form == "json":
+        print(json.dumps(reply, indent=2))
+    else:
+        print("\n".join(map(printable, (reply["sentence"], "", *_tree(reply["reason"], 0)))))

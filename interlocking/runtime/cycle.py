@@ -1,0 +1,174 @@
+"""The scan cycle: read all devices, solve, write.
+
+1. Deadlines are absolute. A late cycle is counted, and the deadlines that it missed are skipped.
+2. Outputs are written only by a scan that ends within the watchdog time of the last write.
+3. A longer gap, or an exception, turns everything off and starts the logic again. Only restrictions survive.
+"""
+
+import asyncio
+from collections.abc import Callable
+
+import structlog
+
+from interlocking.field.field import Field
+from interlocking.ladder.scan import Scanner, State
+from interlocking.principles.logic import Alarm, Logic
+from interlocking.recorder.recorder import Recorder
+from interlocking.recorder.rows import NO_CHANGE, Change, change
+from interlocking.recorder.why import why
+from interlocking.runtime.alarms import Alarms
+from interlocking.runtime.clock import monotonic_ms, monotonic_ns, utc_ms
+from interlocking.runtime.commands import Desk
+from interlocking.runtime.gates import Door
+from interlocking.runtime.health import Health
+from interlocking.runtime.notify import Notifier
+from interlocking.runtime.protocol import Message
+from interlocking.runtime.restrictions import Restrictions
+from interlocking.runtime.retained import Keeper
+
+GAP_WITHOUT_WATCHDOG_MS = 1000
+REST_MS = 1000  # after an exception, so that one that recurs cannot flood the log
+
+log = structlog.get_logger()
+
+
+class Cycle:
+    def __init__(
+        self,
+        logic: Logic,
+        scanner: Scanner,
+        field: Field,
+        doors: dict[str, Door],
+        keeper: Keeper,
+        recorder: Recorder,
+    ) -> None:
+        program = logic.program
+        self.logic, self.scanner, self.field = logic, scanner, field
+        self.doors, self.keeper, self.recorder = doors, keeper, recorder
+        self.alarms = Alarms(recorder)
+        self.desk = Desk(logic, keeper, recorder)
+        self.restrictions = Restrictions(program, doors, keeper, self.alarms)
+        self.health = Health(field, keeper, recorder, self.alarms)
+        self.on_change: Callable[[Change], None] = lambda _: None
+        self.cycle_ms = logic.site.spec.cycle
+        self.gap_ms = field.shortest_watchdog_ms or max(GAP_WITHOUT_WATCHDOG_MS, 4 * self.cycle_ms)
+        self._field_tags = program.image[: len(program.image) - len(program.requests)]
+        self._no_requests = [False] * len(program.requests)
+        self._output_slots = {program.index[tag]: tag for tag in program.outputs}
+        self._alarm_slots = {program.index[tag]: alarm for tag, alarm in logic.alarms.items()}
+        self._notifier = Notifier()
+        self._outputs: dict[str, bool] = {}
+        self.scanned_ms = self.scanned_utc_ms = self._written_ms = self._rest_ms = 0
+        self.before = self.state = scanner.start()
+        self._begin()
+        self.restrictions.announce()
+
+    async def run(self) -> None:
+        """Until cancelled."""
+        cycle_ns, deadline_ns = self.cycle_ms * 1_000_000, monotonic_ns()
+        self._written_ms = monotonic_ms()
+        try:
+            while True:
+                try:
+                    await self.field.read()
+                    self.step()
+                except Exception as error:
+                    self._restart(f"the scan failed ({type(error).__name__}: {error})", REST_MS)
+                    log.exception("the scan failed")
+                deadline_ns += cycle_ns
+                if (late_ns := monotonic_ns() - deadline_ns) > 0:
+                    self.health.overran()
+                    deadline_ns += late_ns // cycle_ns * cycle_ns
+                await asyncio.sleep((deadline_ns - monotonic_ns()) / 1e9)
+        finally:
+            self.field.trip()
+            self._notifier.stopping()
+            self.desk.refuse_all("the runtime is stopping", monotonic_ms())
+
+    def step(self) -> None:
+        began_ns = monotonic_ns()
+        now_ms = began_ns // 1_000_000
+        if now_ms < self._rest_ms:
+            self._written_ms = now_ms
+            return
+        if self._restarted_for_gap(now_ms):
+            return
+        askers = self._requests(now_ms)
+        state = self.scanner.scan(self.state, self._image(askers), now_ms - self.scanned_ms)
+        self.scanned_ms, self.scanned_utc_ms = now_ms, utc_ms()
+        changed = self._adopt(state)
+        self.recorder.scan(state, changed, self.scanned_utc_ms, askers)
+        self._follow(changed)
+        if self._restarted_for_gap(solved_ms := monotonic_ms()):
+            return
+        self.field.write(self._outputs)
+        self._written_ms = solved_ms
+        for door in self.doors.values():
+            door.tell(state.values, now_ms, self.scanned_utc_ms)
+        self.health.watch(now_ms)
+        self.desk.scanned(self.before, state, lambda tag: self.why(tag)["sentence"])
+        self._notifier.scanned(now_ms)
+        self.health.scanned(monotonic_ns() - began_ns)
+
+    def why(self, tag: str) -> Message:
+        return why(self.scanner, self.before, self.state, tag, self.health.fault_of)
+
+    def _requests(self, now_ms: int) -> dict[str, str]:
+        askers = {tag: f"gate {name}" for name, door in self.doors.items() for tag in door.accepted(now_ms)}
+        return askers | self.desk.requests(now_ms)
+
+    def _image(self, askers: dict[str, str]) -> list[bool]:
+        image = list(map(self.field.inputs().__getitem__, self._field_tags))
+        image += self._no_requests
+        for tag in askers:
+            image[self.scanner.index[tag]] = True
+        return image
+
+    def _adopt(self, state: State) -> Change:
+        changed = change(self.state.values, state.values)
+        self.before, self.state = self.state, state
+        return changed
+
+    def _follow(self, changed: Change) -> None:
+        """Work here is in proportion to what changed, not to the size of the site."""
+        if changed is NO_CHANGE:
+            return
+        self.restrictions.follow(changed)
+        for slots, value in ((changed.on, True), (changed.off, False)):
+            for slot in slots:
+                if slot in self._output_slots:
+                    self._outputs[self._output_slots[slot]] = value
+                if slot in self._alarm_slots:
+                    self.alarms.set(self._alarm_slots[slot], value)
+        self.on_change(changed)
+
+    def _begin(self) -> None:
+        self.scanned_ms = self._written_ms = monotonic_ms()
+        self.scanned_utc_ms = utc_ms()
+        standing = self.restrictions.standing()
+        changed = self._adopt(self.scanner.start(standing))
+        self.before = self.state
+        self._outputs = {tag: self.state.values[slot] for slot, tag in self._output_slots.items()}
+        self.recorder.begin(self.state, self.scanned_utc_ms)
+        text = f"{self.logic.site.spec.name} starts with restrictions: {', '.join(standing) or 'none'}"
+        self.recorder.event("start", "", text)
+        self._follow(changed)
+
+    def _restarted_for_gap(self, now_ms: int) -> bool:
+        gap_ms = now_ms - self._written_ms
+        if gap_ms > self.gap_ms:
+            self._restart(f"no scan for {gap_ms} ms, which is longer than {self.gap_ms} ms", 0)
+        return gap_ms > self.gap_ms
+
+    def _restart(self, cause: str, rest_ms: int) -> None:
+        self.field.trip()
+        self._rest_ms = monotonic_ms() + rest_ms
+        self.desk.refuse_all(f"the logic restarted: {cause}", self._rest_ms)
+        for door in self.doors.values():
+            door.hang_up()
+        self.recorder.end(cause)
+        self._begin()
+        self.health.restarts += 1
+        advice = "Routes must be set again after start-up locking. Find what paused or failed."
+        alarm = Alarm("logic restarted", "runtime", f"all outputs off and logic restarted: {cause}", advice)
+        self.alarms.stand_until_acknowledged(alarm)

@@ -1,0 +1,108 @@
+"""The runtime's own health: devices, disks and scan times, with their alarms."""
+
+from collections import deque
+
+from interlocking.field.field import Field
+from interlocking.field.health import DeviceHealth
+from interlocking.principles.logic import Alarm
+from interlocking.recorder.recorder import Recorder
+from interlocking.recorder.why import ANSWERING
+from interlocking.recorder.wording import to_utc_ms
+from interlocking.runtime.alarms import Alarms
+from interlocking.runtime.clock import monotonic_ms
+from interlocking.runtime.protocol import Message
+from interlocking.runtime.retained import Keeper
+
+OVERRUNS = 5
+OVERRUNS_MS = 10_000
+_TIMED_SCANS = 1000
+
+_DEVICE_ADVICE = {
+    "down": "Check its power and its network. It comes back by itself.",
+    "degraded": "Check the wiring or the source of the input that is named.",
+    "mismatch": "Find the output that does not follow its command, mend it, then reset the device.",
+}
+_OVERRUNNING = Alarm(
+    "overruns",
+    "runtime",
+    f"{OVERRUNS} or more cycles ran late within {OVERRUNS_MS // 1000} s",
+    "Look for other load on the machine, or lengthen the site's cycle.",
+)
+
+
+def _condition(device: DeviceHealth) -> str:
+    if device.state == "ok":
+        return f"{device.name} {ANSWERING}"
+    return f"{device.name} {device.state} since {device.since:%H:%M:%S}" + (
+        f" ({device.cause})" * bool(device.cause)
+    )
+
+
+class Health:
+    def __init__(self, field: Field, keeper: Keeper, recorder: Recorder, alarms: Alarms) -> None:
+        self._field, self._keeper, self._recorder, self._alarms = field, keeper, recorder, alarms
+        self._states: dict[str, str] = {}
+        self._scan_ns: deque[int] = deque(maxlen=_TIMED_SCANS)
+        self._overran_ms: deque[int] = deque(maxlen=OVERRUNS)
+        self.scans = self.overruns = self.restarts = self._longest_ns = 0
+
+    def scanned(self, took_ns: int) -> None:
+        self.scans += 1
+        self._scan_ns.append(took_ns)
+        self._longest_ns = max(self._longest_ns, took_ns)
+
+    def overran(self) -> None:
+        self.overruns += 1
+        self._overran_ms.append(monotonic_ms())
+
+    def watch(self, now_ms: int) -> None:
+        for device in self._field.health():
+            if self._states.get(device.name) != device.state:
+                self._states[device.name] = device.state
+                self._recorder.event("device", device.name, _condition(device))
+                advice = _DEVICE_ADVICE.get(device.state, "")
+                alarm = Alarm(f"device {device.name}", device.name, _condition(device), advice)
+                self._alarms.set(alarm, bool(advice))
+        recent = len(self._overran_ms) == OVERRUNS and now_ms - self._overran_ms[0] < OVERRUNS_MS
+        self._alarms.set(_OVERRUNNING, recent)
+        trouble, advice = self._recorder.trouble(), "Free space on the state folder's disk, or replace it."
+        self._alarms.set(Alarm("recorder", "runtime", trouble, advice), bool(trouble))
+        trouble = self._keeper.trouble()
+        text = f"restrictions cannot be stored: {trouble}"
+        self._alarms.set(Alarm("restrictions not stored", "runtime", text, advice), bool(trouble))
+
+    def fault_of(self, tag: str) -> str | None:
+        """What is wrong with the device of an input or output."""
+        names = self._field.io_map.devices
+        for device in self._field.health():
+            if device.state != "ok" and (
+                tag in names[device.name].inputs or tag in names[device.name].outputs
+            ):
+                return _condition(device)
+        return None
+
+    def figures(self) -> Message:
+        ranked = sorted(self._scan_ns) or [0]
+        times_ns = {
+            "last": self._scan_ns[-1] if self._scan_ns else 0,
+            "median": ranked[len(ranked) // 2],
+            "p99": ranked[len(ranked) * 99 // 100],
+            "max": self._longest_ns,
+        }
+        return {
+            "scans": self.scans,
+            "overruns": self.overruns,
+            "restarts": self.restarts,
+            "scan_ms": {name: round(time_ns / 1e6, 3) for name, time_ns in times_ns.items()},
+            "devices": [
+                {
+                    "name": device.name,
+                    "healthy": device.state == "ok",
+                    "state": device.state,
+                    "cause": device.cause,
+                    "since_utc_ms": to_utc_ms(device.since),
+                    "round_trip_ms": device.round_trip_ms,
+                }
+                for device in self._field.health()
+            ],
+        }

@@ -1,0 +1,110 @@
+"""Puts the runtime together on a state folder, and takes it apart with every output off."""
+
+import asyncio
+import gc
+import signal
+import sys
+from collections.abc import AsyncIterator, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import structlog
+
+from interlocking.field.field import Field
+from interlocking.ladder.scan import Scanner
+from interlocking.ladder.store import fingerprint, to_json
+from interlocking.principles.logic import Logic
+from interlocking.recorder.recorder import Recorder
+from interlocking.recorder.rows import Setup
+from interlocking.recorder.store import Retention, check_format
+from interlocking.runtime.control import Control
+from interlocking.runtime.cycle import Cycle
+from interlocking.runtime.folder import claim, listen
+from interlocking.runtime.gates import Door
+from interlocking.runtime.protocol import control_socket, gate_socket
+from interlocking.runtime.retained import Keeper, load
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class Settings:
+    state: Path
+    retention: Retention
+    gate_groups: str | None = None  # with a gate's name, the group that may open its socket
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Runtime:
+    cycle: Cycle
+    control: Control
+    tasks: list["asyncio.Task[None]"]  # none of them ends by itself
+
+
+def setup_of(logic: Logic, devices: dict[str, list[str]]) -> Setup:
+    site, program = logic.site, logic.program
+    stored = (fingerprint(program), to_json(program), devices)
+    return Setup(site.spec.name, site.document.file, site.document.text, site.spec.cycle, *stored)
+
+
+def check_formats(folder: Path) -> None:
+    """Refuses a state folder that a newer version has written."""
+    check_format(folder)
+    load(folder)
+
+
+async def _cancel(tasks: list["asyncio.Task[None]"]) -> None:
+    for task in tasks:
+        task.cancel()
+    await asyncio.wait(tasks)
+
+
+@asynccontextmanager
+async def running(logic: Logic, field: Field, settings: Settings) -> AsyncIterator[Runtime]:
+    """No device is touched until the folder is claimed. Outputs go off before any wait for the disk."""
+    folder, site, program = settings.state, logic.site, logic.program
+    async with AsyncExitStack() as stack:
+        stack.enter_context(claim(folder))
+        check_formats(folder)
+        scanner = Scanner(program)
+        setup = setup_of(logic, {name: [*d.inputs, *d.outputs] for name, d in field.io_map.devices.items()})
+        stack.callback((keeper := Keeper(folder, program.retained, site.spec.gates)).close)
+        stack.callback((recorder := Recorder(folder, setup, settings.retention)).close)
+        doors = {}
+        for name in site.spec.gates:
+            group = settings.gate_groups and settings.gate_groups + name
+            listener = stack.enter_context(listen(gate_socket(folder, name), group))
+            doors[name] = Door(name, site, program, listener, recorder)
+            stack.callback(doors[name].hang_up)
+        listener = stack.enter_context(listen(control_socket(folder)))
+        log.info("starting", site=setup.name, fingerprint=setup.fingerprint, rungs=len(program.rungs))
+        for warning in settings.warnings:
+            log.warning(warning)
+        cycle = Cycle(logic, scanner, field, doors, keeper, recorder)
+        stack.callback(recorder.end, "the runtime was stopped")
+        control = Control(cycle, setup, list(settings.warnings))
+        stack.push_async_callback(field.stop)
+        await field.start()
+        tasks = [
+            asyncio.create_task(job) for job in (cycle.run(), control.serve(listener), control.feed.beat())
+        ]
+        stack.push_async_callback(_cancel, tasks)
+        yield Runtime(cycle, control, tasks)
+    log.info("stopped", scans=cycle.health.scans, overruns=cycle.health.overruns)
+
+
+async def serve(logic: Logic, field: Field, settings: Settings, for_ms: int | None) -> None:
+    """The whole life of the vital process: until a signal, or for a time."""
+    stop = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    sys.setswitchinterval(0.001)  # the longest that the disk's and the log's threads can keep a scan waiting
+    async with running(logic, field, settings) as runtime:
+        gc.freeze()  # or each full collection would walk the whole program
+        waited = [asyncio.create_task(stop.wait()), *runtime.tasks]
+        timeout_s = None if for_ms is None else for_ms / 1000
+        ended, _ = await asyncio.wait(waited, timeout=timeout_s, return_when=asyncio.FIRST_COMPLETED)
+        for task in ended:
+            task.result()
