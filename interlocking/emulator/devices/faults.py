@@ -1,0 +1,76 @@
+"""Faults of emulated devices, and their one-line form: `DEVICE FAULT [ARGUMENTS]`."""
+
+import shlex
+from dataclasses import dataclass
+
+from interlocking.field.iomap import IoMap
+from interlocking.field.schema import Device
+from interlocking.files.errors import unknown, unusable
+from interlocking.files.quantities import duration_ms
+
+FAULT_FORMS = {
+    "silence": "silence",
+    "delay": "delay TIME",
+    "reset": "reset",
+    "exception": "exception [CODE]",
+    "short": "short",
+    "mismatched": "mismatched",
+    "stuck": "stuck TAG on|off",
+    "bad-status": "bad-status [TAG [bad|uncertain|override]]",
+    "frozen": "frozen",
+    "restart": "restart",
+    "mend": "mend",
+}
+_ONLY_FOR = {
+    **dict.fromkeys(("exception", "short", "mismatched"), "modbus"),
+    **dict.fromkeys(("bad-status", "frozen"), "opcua"),
+}
+
+
+@dataclass(frozen=True)
+class Fault:
+    device: str
+    kind: str
+    delay_ms: int = 0
+    code: int = 4
+    tag: str = ""  # of bad-status, empty for every tag
+    on: bool = False
+    status: str = "bad"
+
+
+def parse_fault(line: str, io_map: IoMap) -> Fault:
+    """Raises InputError. A name with spaces goes in quotes."""
+    try:
+        words = shlex.split(line)
+        if len(words) < 2:
+            raise ValueError(f"write a device, then one of: {'; '.join(FAULT_FORMS.values())}")
+        name, kind, *arguments = words
+        if name not in io_map.devices:
+            raise ValueError(unknown("device", name, io_map.devices))
+        if kind not in FAULT_FORMS:
+            raise ValueError(unknown("fault", kind, FAULT_FORMS))
+        return _fault(name, io_map.devices[name], kind, arguments)
+    except ValueError as error:
+        raise unusable(f"fault '{line.strip()}'", str(error)) from None
+
+
+def _fault(name: str, device: Device, kind: str, arguments: list[str]) -> Fault:
+    if _ONLY_FOR.get(kind, device.protocol) != device.protocol:
+        raise ValueError(f"'{kind}' is a fault of {_ONLY_FOR[kind]} devices")
+    tags = [*device.inputs, *device.outputs]
+    if kind in ("stuck", "bad-status") and arguments and arguments[0] not in tags:
+        raise ValueError(unknown("tag", arguments[0], tags))
+    match kind, arguments:
+        case "delay", [_, *_]:
+            return Fault(name, kind, delay_ms=duration_ms("".join(arguments)))
+        case "exception", [code] if code.isdecimal() and 1 <= int(code) <= 255:
+            return Fault(name, kind, code=int(code))
+        case "stuck", [tag, "on" | "off" as state]:
+            return Fault(name, kind, tag=tag, on=state == "on")
+        case "bad-status", [tag]:
+            return Fault(name, kind, tag=tag)
+        case "bad-status", [tag, "bad" | "uncertain" | "override" as status]:
+            return Fault(name, kind, tag=tag, status=status)
+        case _, [] if kind not in ("delay", "stuck"):
+            return Fault(name, kind)
+    raise ValueError(f"write: {name} {FAULT_FORMS[kind]}")

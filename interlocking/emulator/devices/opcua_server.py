@@ -1,0 +1,210 @@
+"""An emulated OPC UA device: an asyncua server, behind a relay that can lose or delay what it is sent."""
+
+import asyncio
+import itertools
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from asyncua import Server, ua
+from asyncua.crypto.permission_rules import User, UserRole
+
+from interlocking.emulator.devices.faults import Fault
+from interlocking.emulator.devices.plant import Plant
+from interlocking.emulator.devices.terminals import Terminals
+from interlocking.field.address import Address, Node
+from interlocking.field.certificate import application_uri, der, load_certificate, load_key, load_password
+from interlocking.field.schema import Device
+from interlocking.field.session import node_id
+
+_STATUS = {
+    "bad": "BadSensorFailure",
+    "uncertain": "UncertainLastUsableValue",
+    "override": "GoodLocalOverride",
+}
+_FIRST_INDEX = 2  # 0 and 1 are the standard's and the server's own
+
+
+class Nodes(Terminals):
+    def __init__(self, device: Device, plant: Plant) -> None:
+        super().__init__(device, plant)
+        self.sources: dict[Node, tuple[str, Callable[[], bool | float]]] = {}  # with the tag
+        self.sinks: dict[Address | Node, Callable[[bool], None]] = {}
+        self.restarts = 0
+        self._frozen: dict[Node, Any] = {}
+        for tag, point in device.inputs.items():
+            self._show(
+                point.at,
+                tag,
+                partial(self._double, point.at) if point.analogue else partial(self.contact, tag),
+            )
+            self._show(point.antivalent, tag, partial(self.opposite_contact, tag))
+        for tag, output in device.outputs.items():
+            self._show(output.at, tag, partial(self.coil, tag))
+            self._show(output.readback, tag, partial(self.outputs.__getitem__, tag))
+            self.sinks[output.at] = partial(self.coils.__setitem__, tag)
+        if device.guard.at:
+            self._show(device.guard.at, "", lambda: self.heartbeat)
+            self._show(device.guard.proved_by, "", lambda: self.relay.running)
+            self.sinks[device.guard.at] = self.beat
+        self._show(device.alive, "", partial(next, itertools.count()))
+
+    def _show(self, at: Address | Node | None, tag: str, source: Callable[[], bool | float]) -> None:
+        if isinstance(at, Node):
+            self.sources.setdefault(at, (tag, source))
+
+    def _double(self, at: Address | Node) -> float:
+        return float(self.level(at))
+
+    def data(self, node: Node) -> Any:
+        tag, source = self.sources[node]
+        fault, now = self.faults.get("bad-status"), datetime.now(UTC)
+        status = _STATUS[fault.status] if fault and fault.tag in ("", tag) else "Good"
+        return self._frozen.get(node) or ua.DataValue(
+            ua.Variant(source()),
+            StatusCode=ua.StatusCode(getattr(ua.StatusCodes, status)),
+            SourceTimestamp=now,
+            ServerTimestamp=now,
+        )
+
+    def inject(self, fault: Fault) -> None:
+        super().inject(fault)
+        self.restarts += fault.kind == "restart"
+        self._frozen = {node: self.data(node) for node in self.sources} if "frozen" in self.faults else {}
+
+
+class _Users:
+    """Admits only the map's own client, and never as an administrator."""
+
+    def __init__(self, device: Device) -> None:
+        self._certificate = der(load_certificate(Path(device.certificate))) if device.certificate else None
+        self._login = (
+            (device.user, load_password(Path(device.password_file))) if device.user else (None, None)
+        )
+
+    def get_user(self, _: Any, username: Any = None, password: Any = None, certificate: Any = None) -> Any:
+        known = (username, password) == self._login and self._certificate in (None, certificate)
+        return User(role=UserRole.User) if known else None
+
+
+class NodeServer:
+    """Each namespace has two indexes. A restart moves it to the other, and leaves nodes there that read on."""
+
+    def __init__(self, devices: Sequence[Nodes], host: str, port: int) -> None:
+        self.port = port
+        self.server = Server(user_manager=_Users(devices[0].device))
+        self._devices, self._host = devices, host
+        self._owners = {node: device for device in reversed(devices) for node in device.sources}
+        self._uris = list(dict.fromkeys(node.namespace for node in self._owners))
+        self._listener: asyncio.Server | None = None
+        self._relays: dict[asyncio.StreamWriter, asyncio.Task[Any] | None] = {}
+
+    @property
+    def _half(self) -> int:
+        return sum(device.restarts for device in self._devices) % 2
+
+    async def start(self) -> None:
+        listener = await asyncio.start_server(self._relay, self._host, self.port, start_serving=False)
+        self._listener, self.port = listener, listener.sockets[0].getsockname()[1]
+        try:
+            await self._build()
+            await self.server.start()
+        except BaseException:
+            listener.close()
+            raise
+        await listener.start_serving()
+
+    async def _build(self) -> None:
+        server, device = self.server, self._devices[0].device
+        server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
+        if device.security != "none":
+            path = Path(device.server_certificate or device.server_authority)
+            server.iserver.certificate = load_certificate(path)
+            server.iserver.private_key = load_key(path.with_suffix(".key"), server.iserver.certificate)
+            server.set_security_policy([ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt])
+        await server.init()
+        if device.security != "none":
+            await server.set_application_uri(application_uri(server.iserver.certificate))
+        server.set_endpoint(f"opc.tcp://{f'[{self._host}]' if ':' in self._host else self._host}:{self.port}")
+        server.socket_address = ("127.0.0.1", 0)
+        server.set_identity_tokens([ua.UserNameIdentityToken if device.user else ua.AnonymousIdentityToken])
+        standard = await server.get_namespace_array()
+        self._serve_value(server.nodes.namespace_array.nodeid, partial(self._namespaces, standard))
+        for (node, owner), half in itertools.product(self._owners.items(), (0, 1)):
+            index = _FIRST_INDEX + half * len(self._uris) + self._uris.index(node.namespace)
+            name = ua.QualifiedName(node.identifier, index)
+            variable = await server.nodes.objects.add_variable(
+                node_id(node, index), name, owner.data(node).Value
+            )
+            self._serve_value(variable.nodeid, partial(self._read, node, half))
+            if node in owner.sinks:
+                await variable.set_writable()
+                write = partial(self._write, node, half)
+                server.iserver.aspace.set_attribute_value_setter(
+                    variable.nodeid, ua.AttributeIds.Value, write
+                )
+
+    def _serve_value(self, identity: Any, read: Callable[[], Any]) -> None:
+        self.server.iserver.aspace.set_attribute_value_callback(
+            identity, ua.AttributeIds.Value, lambda *_: read()
+        )
+
+    def _namespaces(self, standard: list[str]) -> Any:
+        others = [f"{uri}:other" for uri in self._uris]
+        uris = others + self._uris if self._half else self._uris + others
+        return ua.DataValue(ua.Variant(standard + uris, ua.VariantType.String))
+
+    def _read(self, node: Node, half: int) -> Any:
+        return self._owners[node].data(node) if half == self._half else ua.DataValue(ua.Variant(True))
+
+    def _write(self, node: Node, half: int, _node: Any, _attribute: Any, data: Any) -> None:
+        if half == self._half:
+            self._owners[node].sinks[node](bool(data.Value.Value))
+            self._owners[node].settle()
+
+    async def stop(self) -> None:
+        if self._listener:
+            self._listener.close()
+        relays = [task for task in self._relays.values() if task]
+        self.drop_connections()
+        await asyncio.gather(*relays, return_exceptions=True)
+        await self.server.stop()
+
+    def drop_connections(self) -> None:
+        for client in self._relays:
+            client.transport.abort()
+
+    async def _relay(self, from_client: asyncio.StreamReader, client: asyncio.StreamWriter) -> None:
+        self._relays[client] = asyncio.current_task()
+        try:
+            from_server, server = await asyncio.open_connection("127.0.0.1", self.server.bserver.port)
+            await asyncio.gather(
+                self._pass(from_client, server, True), self._pass(from_server, client, False)
+            )
+        finally:
+            client.close()
+            del self._relays[client]
+
+    async def _pass(self, source: asyncio.StreamReader, sink: asyncio.StreamWriter, inward: bool) -> None:
+        """A delayed request is still applied after its client has given up, as on real servers."""
+        with suppress(OSError, RuntimeError):
+            while data := await source.read(1 << 16):
+                faults = {kind: f for device in self._devices for kind, f in device.faults.items()}
+                if "reset" in faults:
+                    break
+                if inward and "delay" in faults:
+                    await self._hold(faults["delay"].delay_ms / 1000)
+                if "silence" not in faults:
+                    sink.write(data)
+                    await sink.drain()
+        sink.close()
+
+    async def _hold(self, delay_s: float) -> None:
+        end = asyncio.get_running_loop().time() + delay_s
+        while (left_s := end - asyncio.get_running_loop().time()) > 0:
+            if not (self._listener and self._listener.is_serving()):
+                return
+            await asyncio.sleep(min(left_s, 0.1))

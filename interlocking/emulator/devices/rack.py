@@ -1,0 +1,90 @@
+"""An emulated Modbus rack: its four tables, laid out by the map."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from pymodbus.constants import ExcCodes
+
+from interlocking.emulator.devices.couplers import Cell, build_coupler
+from interlocking.emulator.devices.plant import Plant
+from interlocking.emulator.devices.terminals import Terminals
+from interlocking.field.address import LAST_NUMBER, Address, Node, as_address
+from interlocking.field.schema import Device
+
+# Function 23 is left out: pymodbus would apply its write even if its read then failed.
+TABLE_OF_FUNCTION = {1: "coil", 2: "di", 3: "hr", 4: "ir", 5: "coil", 6: "hr", 15: "coil", 16: "hr"}
+
+
+class Rack(Terminals):
+    """Addresses that the map leaves out read as 0, and cannot be written."""
+
+    def __init__(self, device: Device, plant: Plant) -> None:
+        super().__init__(device, plant)
+        self.coupler = build_coupler(device.guard, self.clear)
+        self.requests: Counter[int] = Counter()  # by function
+        self._sources: dict[Cell, dict[int, Callable[[], int]]] = {}  # by bit
+        self._sinks: dict[Cell, dict[int, Callable[[bool], None]]] = {}
+        for tag, point in device.inputs.items():
+            self._show(point.at, partial(self._register if point.analogue else self.contact, tag))
+            self._show(point.antivalent, partial(self.opposite_contact, tag))
+        for tag, output in device.outputs.items():
+            self._show(output.readback, partial(self.outputs.__getitem__, tag))
+            self._show(device.readback_of(output), partial(self.coil, tag))
+            self._show(output.at, partial(self.coil, tag))
+            self._take(output.at, partial(self._set_coil, tag))
+        if device.guard.at:
+            self._show(device.guard.proved_by, lambda: self.relay.running)
+            self._show(device.guard.at, lambda: self.heartbeat)
+            self._take(device.guard.at, self.beat)
+
+    def _show(self, at: Address | Node | None, source: Callable[[], int]) -> None:
+        if isinstance(at, Address):
+            self._sources.setdefault((at.table, at.number), {}).setdefault(at.bit or 0, source)
+
+    def _take(self, at: Address | Node, sink: Callable[[bool], None]) -> None:
+        address = as_address(at)
+        self._sinks.setdefault((address.table, address.number), {})[address.bit or 0] = sink
+
+    def _set_coil(self, tag: str, on: bool) -> None:
+        self.coils[tag] = on
+
+    def _register(self, tag: str) -> int:
+        point = self.device.inputs[tag]
+        low, high = (-0x8000, 0x7FFF) if point.signed else (0, 0xFFFF)
+        return round(max(low, min(high, self.level(point.at)))) & 0xFFFF
+
+    def _word(self, cell: Cell) -> int:
+        if cell in self.coupler.cells:
+            return self.coupler.get(cell)
+        word = 0
+        for bit, source in self._sources.get(cell, {}).items():
+            word |= source() << bit
+        return word
+
+    def read(self, function: int, first: int, count: int, client: str) -> list[int] | ExcCodes:
+        table = TABLE_OF_FUNCTION[function]
+        if first + count > LAST_NUMBER + 1:
+            return ExcCodes.ILLEGAL_ADDRESS
+        if (table, first) not in self.coupler.cells and (refusal := self.coupler.admit(function, client)):
+            return refusal
+        return [self._word((table, number)) for number in range(first, first + count)]
+
+    def write(self, function: int, first: int, values: Sequence[int], client: str) -> ExcCodes | None:
+        words = {(TABLE_OF_FUNCTION[function], number): value for number, value in enumerate(values, first)}
+        if words.keys() <= self.coupler.cells.keys():
+            return next(filter(None, (self.coupler.set(cell, int(v)) for cell, v in words.items())), None)
+        if not words.keys() <= self._sinks.keys():
+            return ExcCodes.ILLEGAL_ADDRESS
+        if refusal := self.coupler.admit(function, client):
+            return refusal
+        for cell, word in words.items():
+            for bit, sink in self._sinks[cell].items():
+                sink(bool(word >> bit & 1))
+        self.settle()
+        return None
+
+    def power_off(self) -> None:
+        self.coupler.countdown.stop()
+        self.coupler = build_coupler(self.device.guard, self.clear)
+        super().power_off()

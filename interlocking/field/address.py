@@ -1,0 +1,105 @@
+"""Where a value is on a device: a Modbus address or an OPC UA node."""
+
+import re
+from dataclasses import dataclass, replace
+from uuid import UUID
+
+BIT_TABLES = ("coil", "di")
+WRITABLE_TABLES = ("coil", "hr")
+LAST_NUMBER = 0xFFFF
+
+_BIT = r"(?:[.,](\d{1,3}))?"
+_WIRE = re.compile(r"(di|coil|ir|hr)\s*(0x[0-9a-f]{1,8}|\d{1,9})" + _BIT, re.ASCII | re.IGNORECASE)
+_MODICON = re.compile(r"([0134])(\d{4,5})" + _BIT, re.ASCII)
+_MODICON_TABLES = {"0": "coil", "1": "di", "3": "ir", "4": "hr"}
+_NODE = re.compile(r"nsu=([^;]+);([isg])=(.+)")
+
+
+@dataclass(frozen=True)
+class Address:
+    table: str
+    number: int  # from zero, as on the wire
+    bit: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.table} {self.number}" + ("" if self.bit is None else f".{self.bit}")
+
+    @property
+    def whole(self) -> "Address":
+        """The coil, input or register that holds this value."""
+        return replace(self, bit=None)
+
+    @property
+    def is_bit(self) -> bool:
+        return self.table in BIT_TABLES or self.bit is not None
+
+
+@dataclass(frozen=True)
+class Node:
+    namespace: str  # the URI: a server may give it another index whenever it restarts
+    kind: str
+    identifier: str
+
+    def __str__(self) -> str:
+        return f"nsu={self.namespace};{self.kind}={self.identifier}"
+
+
+def parse_address(text: object) -> Address | Node:
+    if not isinstance(text, str):
+        raise ValueError("an address is text such as 'di 0' or 'nsu=urn:example;s=Name'")
+    text = text.strip()
+    if text.startswith(("nsu=", "ns=")):
+        return _parse_node(text)
+    spaced = " ".join(text.split())
+    if match := _WIRE.fullmatch(spaced):
+        table, number = match[1].lower(), int(match[2], 16 if "x" in match[2].lower() else 10)
+    elif match := _MODICON.fullmatch(spaced):
+        table, number = _MODICON_TABLES[match[1]], int(match[2]) - 1
+        if number < 0:
+            raise ValueError(f"'{text}' is ambiguous: such numbers count from 1. Write '{table} 0'")
+    elif re.fullmatch(r"[\d.,]+", text):
+        raise ValueError(
+            f"'{text}' is ambiguous: it names no table, and may count from 0 or from 1. Write the table "
+            "and the number on the wire ('coil 0'), or all five digits as text ('00001')"
+        )
+    else:
+        raise ValueError(f"'{text}' is not an address such as 'di 0', 'hr 4.15' or 'nsu=urn:example;s=Name'")
+    bit = None if match[3] is None else int(match[3])
+    if number > LAST_NUMBER:
+        raise ValueError(f"'{text}' is past the last Modbus address, {LAST_NUMBER}")
+    if bit is not None and table in BIT_TABLES:
+        raise ValueError(f"'{text}' has a bit number, but only registers (ir, hr) have bits")
+    if bit is not None and bit > 15:
+        raise ValueError(f"'{text}': a register's bits are 0 to 15")
+    return Address(table, number, bit)
+
+
+def _parse_node(text: str) -> Node:
+    match = _NODE.fullmatch(text)
+    if not match:
+        raise ValueError(
+            f"'{text}' is not a node such as 'nsu=urn:example;s=Name'. The namespace goes by its URI, "
+            "because its index can change when the server restarts"
+        )
+    namespace, kind, identifier = match.groups()
+    if kind == "i":
+        if not re.fullmatch(r"[0-9]{1,10}", identifier) or int(identifier) >= 2**32:
+            raise ValueError(f"'{text}': after i= comes a whole number below 2^32")
+        identifier = str(int(identifier))
+    if kind == "g":
+        try:
+            identifier = str(UUID(identifier))
+        except ValueError:
+            raise ValueError(f"'{text}': after g= comes a GUID") from None
+    return Node(namespace, kind, identifier)
+
+
+def as_address(at: Address | Node | None) -> Address:
+    """Narrows the type where loading the map has already checked the protocol."""
+    assert isinstance(at, Address)
+    return at
+
+
+def as_node(at: Address | Node | None) -> Node:
+    assert isinstance(at, Node)
+    return at

@@ -1,0 +1,40 @@
+"""What a protocol must offer so that a device can be run on it."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple, Protocol
+
+Stage = Literal["reset", "arm", "disarm"]
+
+
+class DeviceError(Exception):
+    """A request failed. The text is the cause, for an operator."""
+
+
+class RefusedError(DeviceError):
+    """The device answered properly, but with a refusal."""
+
+
+class Readings(NamedTuple):
+    values: Mapping[str, bool | str]  # text says why an input has no value
+    as_of: Mapping[str, float] = {}  # for the values that may be older than the request
+
+
+class Driver(Protocol):
+    """Each write calls `Outputs.send` at the moment of sending."""
+
+    async def connect(self) -> None: ...
+
+    async def read_inputs(self) -> Readings: ...
+
+    async def write_outputs(self) -> None: ...
+
+    async def read_back(self) -> int: ...
+
+    async def write_heartbeat(self, level: bool) -> None: ...
+
+    async def set_watchdog(self, stage: Stage) -> None: ...
+
+    async def watchdog_fault(self, thorough: bool) -> str:
+        """Why the watchdog is not guarding the outputs; empty if it is. Unless thorough, checks take turns."""
+
+    async def close(self) -> None: ...

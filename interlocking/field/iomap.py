@@ -1,0 +1,68 @@
+"""An I/O map: which device and address each tag has."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from interlocking.field.consistency import device_faults, tag_faults
+from interlocking.field.schema import FILE_KEYS, Device, MapFile
+from interlocking.files.document import Document, Keys, load_document, parse_document
+from interlocking.files.errors import InputError, Place, Problem
+
+
+@dataclass(frozen=True)
+class IoMap:
+    devices: Mapping[str, Device]  # with absolute paths, and with the points of any lists
+    two_out_of_two: Mapping[str, int]  # the discrepancy time in ms of each input that two devices read
+    document: Document[Any] = field(repr=False)
+    listed_at: Mapping[Keys, Place] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(tag for device in self.devices.values() for tag in device.inputs))
+
+    @cached_property
+    def outputs(self) -> tuple[str, ...]:
+        return tuple(tag for device in self.devices.values() for tag in device.outputs)
+
+    def place(self, *keys: str | int) -> Place:
+        return self.listed_at.get(keys) or self.document.place(*keys)
+
+
+def load_map(path: Path) -> IoMap:
+    return _from_file(load_document(path, MapFile))
+
+
+def parse_map(text: str, file: str = "map.yaml") -> IoMap:
+    return _from_file(parse_document(text, file, MapFile))
+
+
+def embedded_map(document: Document[Any], devices: Mapping[str, Device]) -> IoMap:
+    """The map of another file, whose schema has the top-level key `devices: dict[str, Device]`."""
+    return _checked(IoMap(_with_paths(devices, document), {}, document))
+
+
+def _from_file(document: Document[MapFile]) -> IoMap:
+    devices = _with_paths(document.value.devices, document)
+    return _checked(IoMap(devices, document.value.two_out_of_two, document))
+
+
+def _with_paths(devices: Mapping[str, Device], document: Document[Any]) -> dict[str, Device]:
+    folder = Path(document.file).absolute().parent
+    return {
+        name: device.model_copy(
+            update={key: str(folder / path) for key in FILE_KEYS if (path := getattr(device, key))}
+        )
+        for name, device in devices.items()
+    }
+
+
+def _checked(io_map: IoMap, *problems: Problem) -> IoMap:
+    faults = list(tag_faults(io_map.devices, io_map.two_out_of_two))
+    for name, device in io_map.devices.items():
+        faults += [(("devices", name, *keys), f"{name}: {cause}") for keys, cause in device_faults(device)]
+    if faults or problems:
+        raise InputError(*problems, *(Problem(io_map.place(*keys), cause) for keys, cause in faults))
+    return io_map

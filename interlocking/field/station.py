@@ -1,0 +1,191 @@
+"""One device at work. Its own task talks to it, so that whatever it does delays nobody else."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
+
+from interlocking.field.clock import NEVER, now_s
+from interlocking.field.driver import DeviceError, Driver, Readings, RefusedError
+from interlocking.field.outputs import Outputs
+from interlocking.field.schema import Device
+
+FIRST_BACK_OFF_S = 0.02
+MAX_BACK_OFF_S = 1.0
+BEATS_PER_TIMEOUT = 8
+
+
+class _Job:
+    """Reading or writing: whether it is due, and how it has been failing."""
+
+    def __init__(self) -> None:
+        self.due = False
+        self.cause = ""
+        self.not_before = NEVER
+        self._back_off_s = 0.0
+
+    async def attempt(self, work: Callable[[], Awaitable[None]]) -> bool:
+        self.due = False
+        try:
+            await work()
+        except DeviceError as error:
+            self.due, self.cause, self.not_before = False, str(error), now_s() + self._back_off_s
+            self._back_off_s = min(MAX_BACK_OFF_S, 2 * self._back_off_s or FIRST_BACK_OFF_S)
+            return False
+        self.cause, self._back_off_s = "", 0.0
+        return True
+
+
+class Station:
+    def __init__(self, device: Device, driver: Driver, outputs: Outputs, read_only: bool) -> None:
+        self.device = device
+        self.outputs = outputs
+        self.readings = Readings({})
+        self.read_at = NEVER  # when they were asked for, so that a slow answer counts as an old one
+        self.shown: int | None = None  # the outputs as read, when they are only watched
+        self.round_trip_s: float | None = None
+        self.on_polled: Callable[[Station], None] = lambda _: None
+        self.drives = bool(device.outputs) and not read_only
+        self.polls = bool(device.inputs) or read_only
+        self._driver = driver
+        self._reading, self._writing = _Job(), _Job()
+        self._tripped = False
+        self._unguarded = ""
+        self._beat, self._beat_at = False, NEVER
+        self._wake = asyncio.Event()
+        self._task: asyncio.Task[None] | None = None
+
+    @property
+    def fresh(self) -> bool:
+        return now_s() - self.read_at <= self.device.stale_after / 1000 and not self.outputs.mismatch
+
+    @property
+    def cause(self) -> str:
+        return self.outputs.mismatch or self._writing.cause or self._reading.cause or self._unguarded
+
+    def start(self) -> None:
+        self._task = asyncio.create_task(self._run())
+
+    def poll(self) -> bool:
+        """Asks for the inputs. True if an answer is to be expected."""
+        if self.polls and now_s() >= self._reading.not_before:
+            self._reading.due = True
+            self._wake.set()
+        return self._reading.due and not self._reading.cause
+
+    def write(self, values: Mapping[str, bool]) -> None:
+        if self.drives:
+            self.outputs.want(values)
+            if now_s() >= self._writing.not_before:
+                self._writing.due = True
+                self._wake.set()
+
+    def trip(self) -> None:
+        if self.drives:
+            self.outputs.drop()
+            self._writing.due, self._tripped = False, True
+            self._wake.set()
+
+    async def stop(self) -> None:
+        self.outputs.drop()
+        self.read_at = NEVER
+        if self._task is None:
+            return
+        task, self._task = self._task, None
+        task.cancel()
+        await asyncio.wait([task])
+        if self.drives:
+            with suppress(DeviceError):
+                await self._turn_off()
+                # Left to run out, a coupler would refuse even the reads of a commissioning tool.
+                if self.outputs.off == self.outputs.everything and not self.outputs.in_doubt:
+                    await self._driver.set_watchdog("disarm")
+
+    async def close(self) -> None:
+        await self._driver.close()
+
+    async def _run(self) -> None:
+        while self._task:
+            await self._wake.wait()
+            self._wake.clear()
+            if self._tripped:
+                self._tripped = False
+                with suppress(DeviceError):
+                    await self._turn_off()
+            if self._writing.due and not await self._writing.attempt(self._write):
+                self._writing.not_before = max(self._writing.not_before, self.outputs.starve_until)
+            if self._reading.due:
+                await self._reading.attempt(self._read)
+                self.on_polled(self)
+
+    async def _read(self) -> None:
+        await self._driver.connect()
+        asked_at = now_s()
+        self.shown = None if self.drives or self._reading.cause else self.shown
+        readings = await self._driver.read_inputs()
+        if self.device.outputs and not self.drives:
+            self.shown = await self._driver.read_back()
+        self.readings, self.read_at, self.round_trip_s = readings, asked_at, now_s() - asked_at
+
+    async def _write(self) -> None:
+        await self._driver.connect()
+        if self.outputs.mismatch:
+            await self._turn_off()
+        elif self.outputs.armed:
+            await self._carry_out()
+        else:
+            await self._arm()
+
+    async def _turn_off(self) -> None:
+        await self._driver.connect()
+        await self._driver.write_outputs()
+        self.outputs.read_back(await self._driver.read_back())
+
+    async def _arm(self) -> None:
+        """Arming stops the watchdog for a moment, so the outputs go off first."""
+        self.outputs.drop()
+        try:
+            if self.outputs.off == self.outputs.everything:
+                await self._driver.read_back()  # an unanswered write would cost its neighbours their link
+            await self._turn_off()
+        except RefusedError:
+            await self._driver.set_watchdog("reset")
+            await self._turn_off()
+        if self.outputs.mismatch:
+            return
+        if self.device.guard.at:
+            if not await self._driver.watchdog_fault(thorough=True):
+                raise DeviceError("the heartbeat relay has not dropped, so it cannot be trusted yet")
+        else:
+            await self._driver.set_watchdog("arm")
+            await self._require_guard(thorough=True)
+        self.outputs.arm()
+
+    async def _carry_out(self) -> None:
+        if self._writing.cause:  # the device may have restarted meanwhile
+            await self._require_guard(thorough=True)
+        asked_at, began = self.outputs.asked_at, now_s()
+        try:
+            await self._driver.write_outputs()
+        except (DeviceError, asyncio.CancelledError):
+            self.outputs.unanswered()
+            raise
+        if not self.polls:
+            self.round_trip_s = now_s() - began
+        self.outputs.read_back(await self._driver.read_back())
+        await self._send_heartbeat()
+        self.outputs.carried_out(asked_at, await self._require_guard(thorough=False))
+
+    async def _send_heartbeat(self) -> None:
+        guard = self.device.guard
+        due = now_s() - self._beat_at >= guard.timeout / 1000 / BEATS_PER_TIMEOUT
+        if guard.at and due and self.outputs.armed:
+            self._beat, self._beat_at = not self._beat, now_s()
+            await self._driver.write_heartbeat(self._beat)
+
+    async def _require_guard(self, thorough: bool) -> bool:
+        """False only while a heartbeat relay has yet to pick up."""
+        self._unguarded = await self._driver.watchdog_fault(thorough)
+        if self._unguarded and (self.outputs.obeying or not self.device.guard.at):
+            self.outputs.found_unguarded()
+            raise DeviceError(self._unguarded)
+        return not self._unguarded

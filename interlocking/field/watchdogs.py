@@ -1,0 +1,77 @@
+"""Coupler watchdogs as data. The registers are from the makers' manuals; no hardware was tried."""
+
+import re
+from dataclasses import dataclass
+
+from interlocking.field.address import WRITABLE_TABLES, Address, parse_address
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A value to write to a coil or register, or to expect there."""
+
+    at: Address
+    value: int | None  # None stands for the timeout, in the coupler's unit
+
+    def __str__(self) -> str:
+        return f"{self.at} = {'timeout' if self.value is None else self.value}"
+
+
+def parse_setting(text: object) -> Setting:
+    match = re.fullmatch(r"([^=]+)=\s*(timeout|0[xX][0-9a-fA-F]{1,4}|[0-9]{1,5})\s*", str(text))
+    at = parse_address(match[1]) if match else None
+    if not match or not isinstance(at, Address) or at.bit is not None:
+        raise ValueError(f"'{text}' is not a setting such as 'hr 0x1000 = timeout' or 'coil 48 = 1'")
+    value = None if match[2] == "timeout" else int(match[2], 16 if "x" in match[2].lower() else 10)
+    if (at.is_bit and value not in (0, 1)) or (value or 0) > 0xFFFF:
+        raise ValueError(f"'{text}': the value does not fit into {at}")
+    return Setting(at, value)
+
+
+@dataclass(frozen=True)
+class Coupler:
+    time_unit_ms: int = 1
+    reset: tuple[Setting, ...] = ()  # written when the coupler refuses requests, as it may once run out
+    arm: tuple[Setting, ...] = ()  # written while the outputs are off
+    verify: tuple[Setting, ...] = ()  # must read so before any output goes on, and from then on
+    disarm: tuple[Setting, ...] = ()  # written at a clean stop, once the outputs have been read back off
+    readback_offset: int = 0
+    first_output_register: int = 0
+
+    @property
+    def written(self) -> tuple[Setting, ...]:
+        return (*self.reset, *self.arm, *self.disarm)
+
+    @property
+    def unwritable(self) -> list[Setting]:
+        return [setting for setting in self.written if setting.at.table not in WRITABLE_TABLES]
+
+
+def _settings(*texts: str) -> tuple[Setting, ...]:
+    return tuple(map(parse_setting, texts))
+
+
+_WAGO_STOP = _settings("hr 0x1005 = 0xAAAA", "hr 0x1005 = 0x5555")
+# Standard mode, which stays run out; and only functions 15 and 16 feed it, so no read does.
+_WAGO_SETUP = _settings("hr 0x100A = 0", "hr 0x1000 = timeout", "hr 0x1001 = 0xC000")
+_BECKHOFF_RESET = _settings("hr 0x1121 = 0xBECF", "hr 0x1121 = 0xAFFE")
+# Only writes feed it. The first write of the outputs starts it.
+_BECKHOFF_SETUP = _settings("hr 0x1120 = timeout", "hr 0x1122 = 0")
+
+COUPLERS = {
+    "wago-750": Coupler(
+        time_unit_ms=100,
+        reset=_settings("hr 0x1008 = 0xAA55"),
+        arm=_WAGO_STOP + _WAGO_SETUP,
+        verify=_settings("hr 0x1006 = 1") + _WAGO_SETUP,
+        disarm=_WAGO_STOP,
+        readback_offset=0x200,
+    ),
+    "beckhoff-bk9000": Coupler(
+        reset=_BECKHOFF_RESET,
+        arm=_BECKHOFF_RESET + _BECKHOFF_SETUP,
+        verify=_BECKHOFF_SETUP,
+        disarm=_BECKHOFF_RESET,
+        first_output_register=0x800,
+    ),
+}
