@@ -15,7 +15,7 @@ from interlocking.files.yaml_tree import Keys as Keys
 from interlocking.files.yaml_tree import YamlTree
 
 FORMAT = 1  # the newest `format` of any file that this release reads
-MAX_ERRORS = 5000  # wording them takes time, and nobody reads more
+MAX_ERRORS = 1000  # wording them takes time, and nobody reads more
 
 
 class Schema(BaseModel):
@@ -75,9 +75,10 @@ def _validated(tree: YamlTree, schema: type[S], retries: int = 2) -> S:
         if tree.problems:
             raise InputError(*tree.problems)
         return value
-    faults = worded([e for n, e in enumerate(errors) if n < MAX_ERRORS or e["input"] is None], schema)
-    if retries and sum(_fill_null(tree, fault) for fault in faults):
+    empty = worded([error for error in errors if error["input"] is None], schema)
+    if retries and sum(_fill_null(tree, fault) for fault in empty):
         return _validated(tree, schema, retries - 1)
+    faults = worded(errors[:MAX_ERRORS], schema)
     problems = [Problem(_place(tree.file, tree.lines, fault.keys), str(fault)) for fault in faults]
     if len(errors) > MAX_ERRORS:
         problems.append(Problem(Place(tree.file), "there are too many errors to show them all"))

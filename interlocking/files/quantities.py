@@ -37,7 +37,7 @@ def duration_ms(text: object) -> int:
 
 
 def duration_text(time_ms: int) -> str:
-    unit = next((u for u in ("h", "min", "s") if time_ms and time_ms % _TIME_MS[u] == 0), "ms")
+    unit = next((u for u in ("d", "h", "min", "s") if time_ms and time_ms % _TIME_MS[u] == 0), "ms")
     return f"{time_ms // _TIME_MS[unit]}{unit}"
 
 

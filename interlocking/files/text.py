@@ -17,6 +17,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UTF8_LETTER = re.compile(b"\xc3[\x80-\xbf]")  # an accented Latin letter
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -42,7 +43,7 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def _encoding(data: bytes) -> str:
+def _encoding(data: bytes, file: str) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -52,14 +53,19 @@ def _encoding(data: bytes) -> str:
             return encoding
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        if _UTF8_LETTER.search(data):  # read as Windows-1252, a name would change without a word
+            line = data.count(b"\n", 0, error.start) + 1
+            raise unusable(
+                file, "the file mixes UTF-8 with another encoding: save it as UTF-8", line
+            ) from None
         return "windows-1252"
     return "utf-8"
 
 
 def decode(data: bytes, file: str) -> str:
     """The text, with no byte-order mark and with `\\n` at the end of each line."""
-    encoding = _encoding(data)
+    encoding = _encoding(data, file)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

@@ -64,7 +64,7 @@ def _in_series(pieces: list[_Piece], nodes: list[int], room: int) -> _Piece:
     for piece, node in zip(pieces, nodes, strict=False):
         if x > 2 * GAP and x + piece.width > room:
             svg.append(_wire(node, f"M{x} {y}h{GAP // 2}V{height + 4}H{GAP}v{WIRE}h{GAP}"))
-            width, x, y = max(width, x + GAP), 2 * GAP, height + 4 + WIRE
+            width, x, y = max(width, x + 2 * GAP), 2 * GAP, height + 4 + WIRE
         svg.append(piece.at(x, y - WIRE))
         height = max(height, y - WIRE + piece.height)
         x, y = x + piece.width, y - WIRE + piece.exit
@@ -130,7 +130,8 @@ class _Drawing:
         feeds = [self.term(term, True, 0, nodes[n], room - BOX) for n, term in enumerate(block.terms)]
         self.last_block_slot = next(self.block_slots)
         left = GAP + max(feed.width for feed in feeds)
-        svg, body = "", _label(block.kind.upper(), left + BOX // 2, feeds[0].exit - 10)
+        svg = _wire(0, f"M0 {WIRE}v{sum(feed.height for feed in feeds[:-1])}")
+        body = _label(block.kind.upper(), left + BOX // 2, feeds[0].exit - 10)
         for (feed, top), node, pin in zip(_stacked(feeds), nodes, PINS[block.kind], strict=True):
             y = top + feed.exit
             svg += feed.at(0, top) + _wire(node, f"M{feed.width} {y}H{left}")

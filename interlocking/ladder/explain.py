@@ -185,30 +185,30 @@ class _Search:
         release = self.phrase(seen, not seen.value, coil)
         return f"held until {release}" if release else "held, and nothing releases it"
 
-    def phrase(self, seen: _Seen, value: bool, coil: str, inner: bool = False) -> str:
+    def phrase(self, seen: _Seen, value: bool, coil: str) -> str:
         """What gives a node this value, or would. Empty if only a constant or the rung's own coil can."""
         expr = seen.expr
         if isinstance(expr, Contact):
             return "" if expr.tag == coil else self.program.says(expr.tag, value)
         if isinstance(expr, Not):
-            return self.phrase(seen.terms[0], not value, coil, inner)
+            return self.phrase(seen.terms[0], not value, coil)
         if isinstance(expr, Block):
             return self.block_phrase(seen, expr, value, coil)
         every, change = isinstance(expr, And) == value, seen.value != value
-        terms = [term for term in seen.terms if term.value == seen.value]
-        parts = [self.phrase(term, value, coil, inner or len(terms) > 1) for term in terms]
+        parts = [self.phrase(term, value, coil) for term in seen.terms if term.value == seen.value]
         if every and change and not all(parts):
             return ""
         parts = list(dict.fromkeys(filter(None, parts)))
         if len(parts) > MAX_NAMED + 1:
             parts[MAX_NAMED:] = [f"{len(parts) - MAX_NAMED} more"]
-        text = (" or " if change and not every else " and ").join(parts)
-        return f"({text})" if inner and every and len(parts) > 1 else text
+        word, other = (" or ", " and ") if change and not every else (" and ", " or ")
+        return word.join(f"({part})" if other in part and len(parts) > 1 else part for part in parts)
 
     def block_phrase(self, seen: _Seen, block: Block, value: bool, coil: str) -> str:
         if block.kind in COUNTERS or block.kind in ("sr", "rs"):
             return f"its {block.kind} block is {'on' if value else 'off'}"
-        text = self.phrase(seen.terms[0], value != (block.kind == "f_trig"), coil, True)
+        text = self.phrase(seen.terms[0], value != (block.kind == "f_trig"), coil)
+        text = f"({text})" if " and " in text or " or " in text else text
         if (block.kind, value) in (("ton", True), ("tof", False)):
             return f"{text} for {duration_text(block.preset)}" if text else "its timer ends"
         return "its pulse ends" if block.kind not in ("ton", "tof") and not value else text

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from interlocking.ladder.program import Program
-from interlocking.ladder.tree import COUNTERS, MAX_COUNT, TIMERS, And, Block, Const, Contact, Expr, Not, Or
+from interlocking.ladder.tree import MAX_COUNT, TIMERS, And, Block, Const, Contact, Expr, Not, Or
 
 IDLE = -1  # in place of a timer's start time
 HELD = -2  # likewise: tof, or tp after its pulse, waits for its input to fall
@@ -64,8 +64,13 @@ _BLOCKS = {
         else: {m} = min({most}, max(0, {m} + (a > {n}) - (b > {o})))
         {n} = a; {o} = b; {q} = {m} >= {preset}""",
 }
-_FIRST_MEMORY = dict.fromkeys(TIMERS, (IDLE,)) | dict.fromkeys(COUNTERS, (0, 0))
-_FIRST_MEMORY |= {"r_trig": (0,), "f_trig": (0,), "sr": (), "rs": (), "ctud": (0, 0, 0)}
+_FIRST_MEMORY: dict[str, tuple[int, ...]] = {
+    **dict.fromkeys(TIMERS, (IDLE,)),  # the start time
+    **dict.fromkeys(("r_trig", "f_trig"), (0,)),  # the last input
+    **dict.fromkeys(("sr", "rs"), ()),
+    **dict.fromkeys(("ctu", "ctd"), (0, 0)),  # the count, then the last value of each counting input
+    "ctud": (0, 0, 0),
+}
 
 
 class State(NamedTuple):

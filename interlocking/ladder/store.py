@@ -42,9 +42,9 @@ def _expr(stored: object) -> Expr:
             return Const(value)
         case ["not", term]:
             return Not(_expr(term))
-        case ["and", *terms]:
+        case ["and", *terms] if terms:
             return And(tuple(map(_expr, terms)))
-        case ["or", *terms]:
+        case ["or", *terms] if terms:
             return Or(tuple(map(_expr, terms)))
         case [str(kind), int(preset), *terms]:
             return Block(kind, tuple(map(_expr, terms)), preset)

@@ -2,7 +2,10 @@
 
 from hypothesis import strategies as st
 
+from interlocking.files.errors import Place
+from interlocking.ladder.parse import parse_expr
 from interlocking.ladder.program import Program, Rung
+from interlocking.ladder.scan import Scanner
 from interlocking.ladder.tree import COUNTERS, PINS, TIMERS, And, Block, Const, Contact, Not, Or
 
 TIMES_MS = (0, 10, 20, 30, 50)
@@ -41,3 +44,31 @@ def stimulus(program, rng, scans=60):
         for slot, tag in enumerate(program.image):
             image[slot] ^= rng.random() < (0.03 if tag.endswith(".valid") and image[slot] else 0.3)
         yield tuple(image), rng.choice((0, 1, 9, 10, 10, 10, 20, 100))
+
+
+def program_of(rules, inputs=("a", "b"), **more):
+    """A program from rung texts, the first on line 1 of site.yaml."""
+    places = [Place("site.yaml", line) for line in range(1, len(rules) + 1)]
+    pairs = rules.items() if isinstance(rules, dict) else rules
+    rungs = [
+        Rung(coil, parse_expr(text, at), place=at) for (coil, text), at in zip(pairs, places, strict=True)
+    ]
+    return Program(tuple(rungs), tuple(inputs), **more)
+
+
+class Run:
+    """Scans a program. Inputs start false and valid, and keep their values until changed."""
+
+    def __init__(self, program):
+        self.scanner = Scanner(program)
+        self.image = {tag: tag.endswith(".valid") for tag in program.image}
+        self.before = self.state = self.scanner.start()
+
+    def scan(self, elapsed_ms=10, **changes):
+        self.image |= {tag: bool(value) for tag, value in changes.items()}
+        self.before = self.state
+        self.state = self.scanner.scan(self.state, list(self.image.values()), elapsed_ms)
+        return self
+
+    def __getitem__(self, tag):
+        return self.state.values[self.scanner.index[tag]]
