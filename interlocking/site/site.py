@@ -9,6 +9,7 @@ from interlocking.files.document import Document, load_document, parse_document
 from interlocking.files.errors import InputError, Problem
 from interlocking.site.build import build_track
 from interlocking.site.rulebooks import RULEBOOKS, Rulebook
+from interlocking.site.schema.layout import RouteOptions
 from interlocking.site.schema.site_file import SiteFile
 from interlocking.site.track import FIRST_ENDS, End, Track
 
@@ -46,6 +47,20 @@ class Site:
 
     def speed_mps(self, piece: str) -> float:
         return self.track.pieces[piece].speed or self.spec.speed or self.rulebook.speed_mps
+
+    @cached_property
+    def routed_signals(self) -> list[str]:
+        """The stop signals that have routes. Those of a single line are worked by the line."""
+        of_lines = {signal for line in self.spec.single_lines.values() for signal in line.signals}
+        return [signal for signal in self.track.stop_signals.values() if signal not in of_lines]
+
+    def berth(self, signal: str) -> str | None:
+        """The section in which a tram stands at a signal."""
+        return self.track.section_of.get(self.track.signal_ends[signal].piece)
+
+    def overlap_m(self, options: RouteOptions) -> float:
+        stated = (options.overlap, self.spec.protection.overlap)
+        return next((length_m for length_m in stated if length_m is not None), self.rulebook.overlap_m)
 
     def takes_calls(self, signal: str) -> bool:
         calls = self.spec.signals[signal].calls

@@ -1,0 +1,107 @@
+"""Puts a site's logic together from the templates and its own rules."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from interlocking.files.errors import InputError, Place, Problem
+from interlocking.ladder.check import check_program, check_tags
+from interlocking.ladder.program import Program
+from interlocking.ladder.tree import Contact, Expr, tags_read
+from interlocking.principles import (
+    bars,
+    blocks,
+    calls,
+    colour_lights,
+    controllers,
+    crossings,
+    locking,
+    movements,
+    point_health,
+    points,
+    restrictions,
+    routes,
+    rules,
+    sections,
+    signals,
+    single_lines,
+    start,
+    streets,
+)
+from interlocking.principles.logic import Logic
+from interlocking.principles.sheet import Sheet
+from interlocking.site.site import Site, load_site
+from interlocking.site.table import ControlTable, build_table
+
+_ASPECTS = {"bars": bars.write, "colour_lights": colour_lights.write}
+
+
+def _templates(site: Site) -> list[Callable[[Sheet], None]]:
+    """A template that wires into a terminal comes before the one that reads it."""
+    if not site.track.pieces:
+        return []
+    functions = (
+        start,
+        restrictions,
+        movements,
+        controllers,
+        point_health,
+        single_lines,
+        crossings,
+        streets,
+        blocks,
+    )
+    core = (signals, rules, calls, routes, locking, points, sections)
+    return [*(m.write for m in functions), _ASPECTS[site.rulebook.signals], *(m.write for m in core)]
+
+
+def _declared(site: Site) -> dict[str, Place]:
+    spec, place = site.spec, site.document.place
+    places = {
+        tag: place(key, index)
+        for key in ("inputs", "outputs")
+        for index, tag in enumerate(getattr(spec, key))
+    }
+    for name, gate in spec.gates.items():
+        places |= {tag: place("gates", name, "accepts", index) for index, tag in enumerate(gate.accepts)}
+    return places
+
+
+def _read_outside_rungs(sheet: Sheet) -> list[tuple[Expr, Place]]:
+    spec, place = sheet.site.spec, sheet.site.document.place
+    read = [
+        (rules.parsed(sheet, text, "never", name), place("never", name)) for name, text in spec.never.items()
+    ]
+    for name, gate in spec.gates.items():
+        read += [
+            (Contact(tag), place("gates", name, "exposes", index)) for index, tag in enumerate(gate.exposes)
+        ]
+    return read
+
+
+def build_logic(site: Site, table: ControlTable | None = None) -> Logic:
+    sheet, spec = Sheet(site, table or build_table(site)), site.spec
+    for write in _templates(site):
+        write(sheet)
+    program = Program(
+        rungs=tuple(rules.merged(sheet)),
+        inputs=(*sheet.inputs, *spec.inputs),
+        requests=(*sheet.commands, *(tag for gate in spec.gates.values() for tag in gate.accepts)),
+        outputs=(*sheet.outputs, *spec.outputs),
+        retained=tuple(sheet.retained),
+        meanings=sheet.meanings,
+    )
+    elsewhere = _read_outside_rungs(sheet)
+    problems = sheet.problems + [p for expr, place in elsewhere for p in check_tags(program, expr, place)]
+    warnings: list[Problem] = []
+    try:
+        read = [*sheet.inputs, *(tag for expr, _ in elsewhere for tag in tags_read(expr))]
+        warnings = check_program(program, read, _declared(site))
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return Logic(site, sheet.table, program, sheet.commands, sheet.alarms, tuple(warnings))
+
+
+def load_logic(path: Path | str) -> Logic:
+    return build_logic(load_site(path))

@@ -1,0 +1,84 @@
+"""Route setting, and the conditions for proceeding (R1, R5, R6, R8, S1)."""
+
+from interlocking.ladder.tree import FALSE, TRUE, Expr, all_of, any_of, none_of
+from interlocking.principles import calls
+from interlocking.principles.points import POWERED
+from interlocking.principles.sheet import Sheet, Stage
+from interlocking.site.schema.terms import Lie, other
+from interlocking.site.table import Route
+from interlocking.site.tags import SITE, Tags
+
+
+def write(sheet: Sheet) -> None:
+    sheet.stage = Stage.OFFER
+    for route in sheet.table.routes.values():
+        _offer(sheet, route)
+    calls.write_queue(sheet)
+    earlier: set[str] = set()
+    for route in sheet.table.routes.values():
+        _set(sheet, route, earlier)
+        _clear(sheet, route)
+        earlier.add(route.name)
+
+
+def _lies(sheet: Sheet, route: Route) -> dict[str, Lie]:
+    return {sheet.track.together[points][0]: lie for points, lie in route.lies.items()}
+
+
+def _thrown_by_routes(sheet: Sheet, points: str) -> bool:
+    return sheet.track.pieces[points].worked == "power"
+
+
+def _offer(sheet: Sheet, route: Route) -> None:
+    r, s, terminals = Tags(route.name), Tags(route.entry), sheet.terminals
+    sheet.rung("S1", r.open, "open|closed", all_of(terminals.route_needs[route.name]))
+    sheet.rung("S1", r.empty, "clear of trams", all_of(Tags(section).free for section in route.to_be_clear))
+    willing, ready = [], []
+    for points, lie in _lies(sheet, route).items():
+        g = Tags(points)
+        if _thrown_by_routes(sheet, points):
+            # Points out of correspondence are never thrown by a route: that takes an operator's key.
+            willing.append(g.corresponds & ~g[f"keyed_{other(lie)}"] & (g[f"command_{lie}"] | g.workable))
+            ready.append(g[f"command_{lie}"] | g.movable)
+        else:
+            ready.append(g[f"set_{lie}"])
+    possible = SITE.started & r.open & all_of(terminals.setting_needs[route.name]) & all_of(willing)
+    sheet.rung("R1", r.possible, "possible", possible)
+    beside = (
+        Tags(name)[f"holds_{section}"]
+        for name in route.conflicts
+        if not {*route.sections} & {*sheet.table.routes[name].sections[-1:]}
+        for section in sheet.table.routes[name].locks_against(route)
+    )
+    unlocked = none_of(Tags(section).locked for section in route.sections) & none_of(beside)
+    sheet.rung("R1", r.unopposed, "free of other routes' locking|opposed by route locking", unlocked)
+    # A route that still holds all its locking, and that no tram has used, may be set again.
+    available = r.possible & r.empty & (r.unopposed | (r.unused & ~r.set)) & all_of(ready) & ~s.cancel
+    sheet.rung("R1", r.available, "available", available)
+
+
+def _set(sheet: Sheet, route: Route, earlier: set[str]) -> None:
+    """Within one scan, the route that is solved first wins."""
+    sheet.stage = Stage.SET
+    r, s = Tags(route.name), Tags(route.entry)
+    asked = sheet.command(r.request, "Set route", r.set) | (r.turn if calls.waits(sheet, route) else FALSE)
+    beaten = any_of(Tags(name).granted for name in route.conflicts if name in earlier)
+    sheet.rung("R1", r.granted, "granted", asked & r.available & ~beaten)
+    sheet.rung("R8", r.set, "set", r.granted | (r.set & ~s.cancel & Tags(route.sections[0]).free))
+    for points, lie in _lies(sheet, route).items():
+        if _thrown_by_routes(sheet, points):
+            sheet.terminals.points_called[points, lie].append(r.granted)
+
+
+def _on_power(sheet: Sheet, points: str) -> Expr:
+    if sheet.site.rulebook.proceed_over_manual or sheet.track.pieces[points].worked not in POWERED:
+        return TRUE
+    return all_of(Tags(end).on_power for end in sheet.track.together[points])
+
+
+def _clear(sheet: Sheet, route: Route) -> None:
+    sheet.stage = Stage.CLEAR
+    r = Tags(route.name)
+    lying = all_of(Tags(p)[f"set_{lie}"] & _on_power(sheet, p) for p, lie in _lies(sheet, route).items())
+    further = all_of(sheet.terminals.clearing_needs[route.name])
+    sheet.rung("S1", r.proceed, "cleared", r.set & lying & r.empty & r.open & further)
