@@ -1,0 +1,40 @@
+"""What must never happen, worked out from the track graph alone.
+
+These judge the rungs by what they read and drive. They use neither the control table nor the templates, so a
+fault in either is caught.
+"""
+
+from interlocking.ladder.parse import parse_expr
+from interlocking.ladder.program import Program
+from interlocking.proof.claims import Claims
+from interlocking.proof.properties import (
+    authority,
+    blocks,
+    colour_lights,
+    controllers,
+    crossings,
+    movements,
+    operation,
+    points,
+    signals,
+    single_lines,
+    streets,
+)
+from interlocking.proof.properties.watch import Watch
+from interlocking.site.site import Site
+
+# One that adds to the Watch's tables comes before those that read them.
+_FUNCTIONS = (
+    authority,
+    *(colour_lights, single_lines, movements, controllers, crossings, streets, blocks),
+    *(signals, points, operation),
+)
+
+
+def claims_for(site: Site, program: Program) -> Claims:
+    watch = Watch(site, program)
+    for function in _FUNCTIONS if site.track.pieces else ():
+        function.claim(watch)
+    for name, text in site.spec.never.items():
+        watch.never("never", name, f"never {text}", parse_expr(text, site.document.place("never", name)))
+    return watch.finished()

@@ -1,0 +1,7 @@
+"""Properties."""
+
+from interlocking.proof.properties.watch import Watch
+
+
+def claim(watch: Watch) -> None:
+    pass
