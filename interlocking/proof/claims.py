@@ -40,8 +40,10 @@ class Claims:
 class Hints:
     """Guesses that speed the proof. None is trusted: each is proved before it is used, or dropped."""
 
-    invariants: list[Expr] = field(default_factory=list)  # true at the end of every scan, over coils alone
+    invariants: list[Expr] = field(default_factory=list)  # true at the end of every scan
     # An observer's coil, and the site's coils whose timers may show that the observer's timer has run.
     timers: dict[str, list[str]] = field(default_factory=dict)
     # A cover's name, and a way there: steps of (changes to the image, elapsed ms) from an all-false start.
     witnesses: dict[str, list[tuple[Mapping[str, bool], int]]] = field(default_factory=dict)
+    # The image of a healthy site at rest, from which counterexamples start. Only `.valid` tags default to true.
+    rest: dict[str, bool] = field(default_factory=dict)

@@ -1,0 +1,191 @@
+"""Decides a program's claims: induction first, then search, and a replay of every trace that is found."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from interlocking.ladder.program import Program
+from interlocking.ladder.scan import Scanner
+from interlocking.ladder.store import fingerprint
+from interlocking.ladder.text import expr_text
+from interlocking.ladder.tree import Expr, tags_read
+from interlocking.proof.aig import FALSE
+from interlocking.proof.aiger import write_aiger
+from interlocking.proof.circuit import Circuit
+from interlocking.proof.claims import Claims, Cover, Hints, Property
+from interlocking.proof.gaps import gaps
+from interlocking.proof.induction import Induction
+from interlocking.proof.replay import Trace, coil_of, play, setting_for, until, watch
+from interlocking.proof.result import Result, Verdict
+from interlocking.proof.search import Search
+from interlocking.proof.shorten import shorten
+from interlocking.proof.solver import NoAnswerError, Solver
+from interlocking.proof.story import tell
+from interlocking.proof.timing import exact, first_pairs
+from interlocking.proof.witness import witnessed
+
+_SHORTEN_LIMIT_S = 3.0
+
+
+def prove(
+    program: Program,
+    claims: Claims,
+    hints: Hints,
+    time_limit_s: float,
+    progress: Callable[[str], None] | None = None,
+    *,
+    cycle_ms: int = 20,
+    stop_at_first: bool = False,
+    covers: bool = True,
+    diagnose: bool = False,
+    aiger: Path | None = None,
+) -> Result:
+    """`cycle_ms` only spaces the scans of a counterexample: the proof holds for any time between scans.
+
+    `stop_at_first` ends at the first refutation, `covers=False` leaves the covers out, `diagnose` fills
+    `Result.gaps`, and `aiger` names a file for the circuit that was proved.
+    """
+    claims = claims if covers else replace(claims, covers=[])
+    proof = _Proof(program, claims, hints, Solver(time_limit_s), progress or (lambda _: None), cycle_ms)
+    try:
+        proof.induce(diagnose)
+        proof.search_properties(stop_at_first)
+        if not (stop_at_first and proof.result.refuted):
+            proof.reach_covers(stop_at_first)
+    except NoAnswerError as error:
+        proof.result = replace(proof.result, stopped=str(error))
+    if aiger:
+        proof.export(aiger)
+    return proof.result
+
+
+def export_exact(program: Program, claims: Claims, path: Path) -> None:
+    """The circuit with timers that count milliseconds, and an output for each property."""
+    circuit = Circuit(watch(program, claims, claims.properties))
+    model, names = exact(circuit), [coil_of(claim) for claim in claims.properties]
+    write_aiger(path, model.aig, [model.of[circuit.values[name]] for name in names], names)
+
+
+class _Proof:
+    def __init__(
+        self,
+        program: Program,
+        claims: Claims,
+        hints: Hints,
+        solver: Solver,
+        progress: Callable[[str], None],
+        cycle_ms: int,
+    ) -> None:
+        progress("building the circuit")
+        self.program, self.claims, self.hints = program, claims, hints
+        self.solver, self.progress = solver, progress
+        self.properties = {c.name: Verdict(c.name, c.text, c.principle) for c in claims.properties}
+        self.covers = {c.name: Verdict(c.name, c.text) for c in claims.covers}
+        if len(self.properties) + len(self.covers) < len(claims.properties) + len(claims.covers):
+            raise ValueError("two claims have the same name")
+        self.result = Result(fingerprint(program), self.properties, self.covers, claims.assumptions)
+        watched = watch(program, claims, (*claims.properties, *claims.covers), every_observer=True)
+        self.setting = setting_for(watched, hints.rest, cycle_ms)
+        circuit = self.circuit = Circuit(watched)
+        self.candidates = {self._candidate(expr): expr for expr in hints.invariants}
+        self.search = Search(circuit, first_pairs(circuit, hints.timers), self.setting, solver)
+        self.lemmas: list[int] = []
+
+    def _candidate(self, expr: Expr) -> int:
+        """A hint may name a coil that hand-written rungs have replaced. It is then dropped."""
+        known = all(tag in self.circuit.values for tag in tags_read(expr))
+        return self.circuit.solve(expr, "a hint") if known else FALSE
+
+    def _goals(self, claims: Sequence[Property | Cover]) -> dict[str, int]:
+        return {claim.name: self.circuit.values[coil_of(claim)] for claim in claims}
+
+    def induce(self, diagnose: bool) -> None:
+        model = self.search.model
+        safe = {name: model.of[bad ^ 1] for name, bad in self._goals(self.claims.properties).items()}
+        guesses = {*model.guesses, *(model.of[candidate] for candidate in self.candidates)}
+        induction = Induction(model.aig, sorted(guesses.union(safe.values())), self.solver)
+        proved = induction.run(self.progress)
+        self.lemmas = [candidate for candidate in self.candidates if model.of[candidate] in proved]
+        self.result = replace(self.result, candidates=len(guesses), invariants=len(guesses & proved))
+        for name, goal in safe.items():
+            if goal in proved:
+                self.properties[name] = replace(self.properties[name], result="proved", by="induction")
+        if diagnose:
+            self.progress("finding the states that break induction")
+            names = {model.of[literal]: expr_text(expr) for literal, expr in self.candidates.items()}
+            names |= {**model.guesses, **{goal: name for name, goal in safe.items()}}
+            self.result = replace(self.result, gaps=list(gaps(induction, names, set(safe.values()))))
+
+    def search_properties(self, stop_at_first: bool) -> None:
+        left = {c.name: c for c in self.claims.properties if self.properties[c.name].result == "undecided"}
+        goals = self._goals(list(left.values()))
+        for names, trace in self.search.settle(goals, self.progress):
+            if trace is None:
+                for name in names:
+                    self.properties[name] = replace(self.properties[name], result="proved", by="search")
+                    del goals[name]
+                continue
+            scanner, broken = self._replay([left[name] for name in names], trace)
+            for name in broken:
+                self._refute(scanner, left[name], trace)
+                del goals[name]
+                if stop_at_first:
+                    return
+
+    def _replay(self, claims: Sequence[Property | Cover], trace: Trace) -> tuple[Scanner, list[str]]:
+        """Only what the real scan function does counts, whatever the circuit said."""
+        scanner = Scanner(watch(self.program, self.claims, claims))
+        states = list(play(scanner, trace))
+        met = [c.name for c in claims if any(state.values[scanner.index[coil_of(c)]] for state in states)]
+        if not met:
+            raise NoAnswerError("a trace of the circuit did not replay on the scan function")
+        return scanner, met
+
+    def _refute(self, scanner: Scanner, claim: Property, trace: Trace) -> None:
+        self.progress(f"shortening the counterexample to {claim.name}")
+        limit_s = min(_SHORTEN_LIMIT_S, self.solver.left_s / 10)
+        trace = shorten(
+            scanner, until(scanner, trace, coil_of(claim)) or trace, coil_of(claim), self.setting, limit_s
+        )
+        story = tell(self.program, scanner, trace, claim, self.setting)
+        self.properties[claim.name] = replace(
+            self.properties[claim.name], result="refuted", by="replay", trace=trace, story=story
+        )
+
+    def reach_covers(self, stop_at_first: bool) -> None:
+        left = {cover.name: cover for cover in self.claims.covers}
+        goals = self._goals(self.claims.covers)
+        if left and self.hints.witnesses:
+            self.progress("compiling the scan")
+            scanner = Scanner(watch(self.program, self.claims, self.claims.covers))
+            for reached in witnessed(scanner, self.claims.covers, self.hints.witnesses):
+                self._settle_covers(goals, reached, reached=True)
+                self.progress(f"replaying: {len(left) - len(goals)} of {len(left)} covers reached")
+                self.solver.check_time()
+        for names, trace in self.search.settle(goals, self.progress):
+            if trace:
+                self._settle_covers(
+                    goals, self._replay([left[name] for name in names], trace)[1], reached=True
+                )
+            else:
+                self._settle_covers(goals, names, reached=False)
+                if stop_at_first:
+                    return
+
+    def _settle_covers(self, goals: dict[str, int], names: Sequence[str], reached: bool) -> None:
+        for name in names:
+            del goals[name]
+            self.covers[name] = replace(
+                self.covers[name],
+                result="proved" if reached else "refuted",
+                by="replay" if reached else "search",
+            )
+
+    def export(self, path: Path) -> None:
+        """With an output for each property, and one for each invariant that helped."""
+        model = self.search.model
+        outputs = {coil_of(c): model.of[self.circuit.values[coil_of(c)]] for c in self.claims.properties}
+        outputs |= {
+            f"always: {expr_text(self.candidates[lemma])}": model.of[lemma ^ 1] for lemma in self.lemmas
+        }
+        write_aiger(path, model.aig, list(outputs.values()), list(outputs))

@@ -1,0 +1,38 @@
+"""Proves a site: its logic, against the claims of its track and its `never` list."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from interlocking.principles.logic import Logic
+from interlocking.proof.hints import hints_for
+from interlocking.proof.properties import claims_for
+from interlocking.proof.prove import prove
+from interlocking.proof.result import Result
+
+TIME_LIMIT_S = 600
+
+
+def prove_logic(
+    logic: Logic,
+    time_limit_s: float = TIME_LIMIT_S,
+    progress: Callable[[str], None] | None = None,
+    *,
+    stop_at_first: bool = False,
+    covers: bool = True,
+    diagnose: bool = False,
+    aiger: Path | None = None,
+) -> Result:
+    """The options are those of `prove`."""
+    claims = claims_for(logic.site, logic.program)
+    return prove(
+        logic.program,
+        claims,
+        hints_for(logic, claims),
+        time_limit_s,
+        progress,
+        cycle_ms=logic.site.spec.cycle,
+        stop_at_first=stop_at_first,
+        covers=covers,
+        diagnose=diagnose,
+        aiger=aiger,
+    )
