@@ -1,0 +1,73 @@
+"""A simulated controller, who resets alarms and releases locking that a fault has left behind."""
+
+from collections.abc import Callable, Iterator
+
+from interlocking.emulator.model.world import World
+from interlocking.ladder.tree import tags_read
+from interlocking.principles.logic import Alarm, Logic
+
+EVERY_MS = 3000
+_LEFT_LOCKED_MS = 20_000
+
+
+def _remedies(logic: Logic, alarm: Alarm) -> list[str]:
+    """The commands whose answer is that the alarm falls, or else the resets that its own rung reads."""
+    commands = logic.commands.values()
+    direct = [command.tag for command in commands if command.answer == alarm.tag and not command.taken_when]
+    read = {tag for rung in logic.program.rungs if rung.coil == alarm.tag for tag in tags_read(rung.expr)}
+    resets = (command for command in commands if "reset" in command.tag.rpartition(".")[2])
+    return direct or [command.tag for command in resets if read & {command.tag, command.answer}]
+
+
+class Controller:
+    def __init__(self, logic: Logic, world: World, value: Callable[[str], bool]) -> None:
+        self.recovering = False  # there has been a fault. Until then any leftover is the logic's own doing
+        self._logic = logic
+        self._world = world
+        self._value = value
+        self._remedies = {tag: _remedies(logic, alarm) for tag, alarm in logic.alarms.items()}
+        self._keyed: set[str] = set()
+        self._unused_ms: dict[str, int] = {}  # by signal: since when it has held locking for no tram
+
+    def commands(self) -> list[str]:
+        """What to ask for now, in one scan."""
+        tags = [tag for equipment in self._world.equipment for tag in equipment.requests()]
+        if self.recovering:
+            tags += [*self._reset_alarms(), *self._throw_again(), *self._release_locking()]
+        return [tag for tag in dict.fromkeys(tags) if tag in self._logic.commands]
+
+    def _may_reset(self, subject: str) -> bool:
+        return all(e.may_reset() and not e.failed for e in self._world.equipment if e.name == subject)
+
+    def _reset_alarms(self) -> Iterator[str]:
+        for alarm in self._logic.alarms.values():
+            if self._value(alarm.tag) and self._may_reset(alarm.subject):
+                yield from self._remedies[alarm.tag]
+
+    def _throw_again(self) -> Iterator[str]:
+        """Points that are out of correspondence move only for a key, which is then put back."""
+        value = self._value
+        for name, ends in self._world.track.together.items():
+            if value(f"{name}.failed") and all(map(self._may_reset, ends)):
+                self._keyed.add(name)
+                yield f"{name}.key_{'reverse' if value(f'{name}.command_reverse') else 'normal'}"
+            elif name in self._keyed and not value(f"{name}.moving"):
+                if value(f"{name}.keyed_normal") or value(f"{name}.keyed_reverse"):
+                    yield f"{name}.key_centre"
+                elif value("site.started"):
+                    self._keyed.remove(name)
+
+    def _release_locking(self) -> Iterator[str]:
+        world, value, routes = self._world, self._value, self._logic.table.routes
+        for signal, ways in world.ways.items():
+            unused = any(
+                value(f"{way.name}.set")
+                or any(value(f"{way.name}.holds_{t}") for t in routes[way.name].sections)
+                for way in ways
+                if not any(step.piece in world.on for step in way.steps)
+            )
+            if not unused or world.signals[signal].shows_proceed or value(f"{signal}.cancelled"):
+                self._unused_ms.pop(signal, None)
+            elif world.now_ms - self._unused_ms.setdefault(signal, world.now_ms) >= _LEFT_LOCKED_MS:
+                del self._unused_ms[signal]
+                yield f"{signal}.cancel"

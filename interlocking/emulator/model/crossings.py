@@ -1,0 +1,8 @@
+"""T-lights, road users, and conflicts with them."""
+
+from interlocking.emulator.model.equipment import Equipment
+from interlocking.emulator.model.world import World
+
+
+def equipment(world: World) -> list[Equipment]:
+    return []

@@ -1,0 +1,126 @@
+"""Seeded random traffic, with random single faults, judged by the physical model."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from interlocking.emulator.controller import EVERY_MS, Controller
+from interlocking.emulator.model.traffic import Traffic
+from interlocking.emulator.model.world import Accident
+from interlocking.emulator.simulation import Simulation
+from interlocking.emulator.timeline import timeline
+from interlocking.principles.logic import Logic
+
+FAULT_LASTS_MS = (300, 60_000)
+BETWEEN_FAULTS_MS = (120_000, 360_000)
+_WEIGHTS = {"equipment": 6, "invalid input": 2, "outage": 2, "restart": 1, "cancel": 2}
+
+Mend = Callable[[], object]
+
+
+@dataclass(frozen=True)
+class Report:
+    simulated_ms: int  # less than was asked for if a finding ended the run
+    trams: int
+    through: int
+    faults: Counter[str]
+    accidents: list[Accident]
+    stranded: list[str]
+    lines: list[str]  # the timeline that led to a finding
+
+    @property
+    def passed(self) -> bool:
+        return not self.accidents and not self.stranded
+
+
+class RandomRun:
+    def __init__(self, logic: Logic, seed: int, skip: bool = True) -> None:
+        self.simulation = Simulation(logic, seed, skip)
+        self.world = world = self.simulation.world
+        self.traffic = Traffic(world)
+        world.fit(self.traffic)
+        self.controller = Controller(logic, world, self.simulation.value)
+        self.faults: Counter[str] = Counter()
+        self._controller_ms = EVERY_MS
+
+    def run(self, duration_ms: int, faults: bool) -> Report:
+        world, traffic = self.world, self.traffic
+        while faults and self._run(min(duration_ms, world.now_ms + world.random.randint(*BETWEEN_FAULTS_MS))):
+            if world.now_ms >= duration_ms:
+                break
+            mend = self._inject()
+            traffic.excused = self.controller.recovering = True
+            if self._run(min(duration_ms, world.now_ms + self._lasting_ms())):
+                mend()
+            traffic.excused = False
+        lines = [] if self._run(duration_ms) else timeline(self.simulation)
+        return Report(
+            world.now_ms, traffic.sent, world.through, self.faults, world.accidents, traffic.stranded, lines
+        )
+
+    def _lasting_ms(self) -> int:
+        """Short faults are as telling as long ones, so each doubling of the time is as likely."""
+        least_ms, most_ms = FAULT_LASTS_MS
+        return round(least_ms * float((most_ms / least_ms) ** self.world.random.random()))
+
+    def _found(self) -> bool:
+        return bool(self.world.accidents or self.traffic.stranded)
+
+    def _run(self, until_ms: int) -> bool:
+        """Whether it got there with no finding."""
+        simulation, world = self.simulation, self.world
+        while not simulation.run(min(until_ms, self._controller_ms), self._found):
+            if world.now_ms >= until_ms:
+                return True
+            self._controller_ms = world.now_ms + EVERY_MS
+            if tags := self.controller.commands():
+                taken = [tag for tag, taken in simulation.command(tags).items() if taken]
+                if taken:
+                    world.note(f"the controller asks {', '.join(taken)}")
+        return False
+
+    def _inject(self) -> Mend:
+        world, simulation, random = self.world, self.simulation, self.world.random
+        program = simulation.logic.program
+        failings = [
+            (e, name) for e in world.equipment for name, fault in e.faults.items() if fault.survivable
+        ]
+        cancels = [f"{signal}.cancel" for signal, each in world.signals.items() if each.shows_proceed]
+        cancels = [tag for tag in cancels if tag in simulation.logic.commands]
+        possible = {"equipment": failings, "invalid input": program.inputs, "cancel": cancels}
+        kinds = [kind for kind in _WEIGHTS if possible.get(kind, True)]
+        kind = random.choices(kinds, [_WEIGHTS[kind] for kind in kinds])[0]
+        self.faults[kind] += 1
+        if kind == "equipment":
+            equipment, fault = random.choice(failings)
+            world.fail(equipment, fault)
+            return lambda: world.mend(equipment)
+        if kind == "invalid input":
+            tag = random.choice(program.inputs)
+            world.note(f"fault: {tag} is invalid")
+            simulation.wiring.invalidate(tag, True)
+            return lambda: (simulation.wiring.invalidate(tag, False), world.note(f"{tag} is valid again"))
+        if kind == "outage":
+            return self._outage()
+        if kind == "restart":
+            simulation.restart(self._lasting_ms())
+        else:
+            world.note(f"the controller asks {(tag := random.choice(cancels))} by mistake")
+            simulation.command([tag])
+        return lambda: None
+
+    def _outage(self) -> Mend:
+        """Of a rack that has all the equipment, or a random share of it."""
+        world, wiring, program = self.world, self.simulation.wiring, self.simulation.logic.program
+        tags = [*program.inputs, *program.outputs]
+        names = sorted({tag.partition(".")[0] for tag in tags})
+        if world.random.random() < 0.5:
+            names = sorted(world.random.sample(names, (len(names) + 2) // 3))
+        tags = [tag for tag in tags if tag.partition(".")[0] in names]
+        world.note(f"fault: the rack of {', '.join(names)} falls silent")
+        wiring.cut(tags)
+        return lambda: (wiring.restore(tags), world.note("the rack answers again"))
+
+
+def run_random(logic: Logic, seed: int, duration_ms: int, faults: bool = False) -> Report:
+    return RandomRun(logic, seed).run(duration_ms, faults)
