@@ -1,0 +1,54 @@
+"""`interlocking check`: validation and design checks."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from interlocking.cli.options import SiteArgument
+from interlocking.field.fit import map_problems
+from interlocking.field.iomap import load_map
+from interlocking.files.errors import InputError, Problem
+from interlocking.principles.assemble import load_logic
+from interlocking.site.checks import design_findings
+
+
+def command(
+    site: SiteArgument,
+    io: Annotated[
+        Path | None, typer.Option("--io", metavar="MAP", help="Check this I/O map against it.")
+    ] = None,
+) -> None:
+    """Validate a site and check its design. Exits 1 on a design error, or a map that does not fit."""
+    problems: list[Problem] = []
+    try:
+        io_map = load_map(io) if io else None
+    except InputError as error:
+        problems += error.problems
+    try:
+        logic = load_logic(site)
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    spec, program = logic.site.spec, logic.program
+    errors, warnings = map_problems(io_map, program, spec.cycle) if io_map else ([], [])
+    warnings += logic.warnings
+    if spec.unsafe:
+        errors.append(logic.site.problem(f"marked unsafe on purpose: {spec.unsafe}", "unsafe"))
+    findings = design_findings(logic.site, logic.table)
+    for kind, found in (("error", errors), ("warning", warnings)):
+        sys.stdout.writelines(f"{problem.place}: {kind}: {problem.cause}\n" for problem in found)
+    sys.stdout.writelines(f"{finding}\n" for finding in findings)
+    failed = len(errors) + sum(finding.error for finding in findings)
+    counts = {
+        "route": len(logic.table.routes),
+        "rung": len(program.rungs),
+        "input": len(program.inputs),
+        "output": len(program.outputs),
+        "error": failed,
+        "warning": len(errors) + len(warnings) + len(findings) - failed,
+    }
+    print(f"{spec.name}: " + ", ".join(f"{n} {noun}{'s' * (n != 1)}" for noun, n in counts.items()))
+    raise typer.Exit(1 if failed else 0)

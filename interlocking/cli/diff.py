@@ -1,0 +1,25 @@
+"""`interlocking diff`: what a change to a site file does."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from interlocking.ladder.store import fingerprint
+from interlocking.principles.assemble import load_logic
+from interlocking.principles.changes import changes
+
+
+def command(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="The site file as it was.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The site file as it is.")],
+) -> None:
+    """Compare two sites by routes, conditions and rungs. Exits 1 if they differ."""
+    before, after = load_logic(old), load_logic(new)
+    found = changes(before, after)
+    for heading, lines in found.items():
+        print(heading, *lines, "", sep="\n")
+    if not found:
+        print("No difference in routes, conditions or rungs.")
+    print(f"Fingerprint was {fingerprint(before.program)}\nFingerprint is  {fingerprint(after.program)}")
+    raise typer.Exit(1 if found else 0)
