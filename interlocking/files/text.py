@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import stat
+import unicodedata
 from pathlib import Path
 
 from interlocking.files.errors import unusable
@@ -18,6 +19,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF8, "utf-8"),
 )
 _UTF8_LETTER = re.compile(b"\xc3[\x80-\xbf]")  # an accented Latin letter
+_FOREIGN_WORD = re.compile(b"[\x80-\xff]{4,}")  # no Western word has so many accents in a row
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -59,6 +61,12 @@ def _encoding(data: bytes, file: str) -> str:
             raise unusable(
                 file, "the file mixes UTF-8 with another encoding: save it as UTF-8", line
             ) from None
+        for word in _FOREIGN_WORD.finditer(data):
+            if len(set(word[0])) > 2:
+                line = data.count(b"\n", 0, word.start()) + 1
+                raise unusable(
+                    file, "this is neither UTF-8 nor Windows-1252: save it as UTF-8", line
+                ) from None
         return "windows-1252"
     return "utf-8"
 
@@ -74,7 +82,7 @@ def decode(data: bytes, file: str) -> str:
     # Ctrl-Z is how old DOS programs end a file.
     text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     check_plain(text, file)
-    return text
+    return unicodedata.normalize("NFC", text)  # names that look the same are the same
 
 
 def check_plain(text: str, file: str, first_line: int = 1) -> None:

@@ -165,6 +165,9 @@ def _odd_indents(text: str, file: str, characters: str) -> list[Problem]:
 
 def _syntax(error: yaml.MarkedYAMLError, text: str, file: str) -> Problem:
     problem = error.problem or ""
+    if odd := re.search(r"^ *[^\s#]+:\xa0", text, re.MULTILINE):
+        place = Place(file, text.count("\n", 0, odd.start()) + 1)
+        return Problem(place, "a no-break space follows the colon: type a plain space")
     if "nesting depth" in problem:  # newer versions of libyaml look ahead and stop first
         return Problem(Place(file, error.problem_mark.line + 1 if error.problem_mark else 0), _TOO_DEEP)
     # The parser notices an open bracket, an open quote or a lost colon only on a later line.

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from heapq import heappop, heappush
 from typing import Literal, NamedTuple
 
 from interlocking.files.quantities import duration_text
@@ -19,11 +20,11 @@ from interlocking.ladder.scan import Scanner, State
 from interlocking.ladder.tree import COUNTERS, TIMERS, And, Block, Const, Contact, Expr, Not, Or, children
 
 # The vital process answers `why` between scans, so both the search and its answer are bounded.
-MAX_CONTACTS = 2500
-MAX_NESTING = 80
+MAX_CONTACTS = 1200
+MAX_NESTING = 120
 MAX_REASONS = 80
 MAX_CAUSES = 8
-MAX_LINKS = 4  # of a sentence
+MAX_LINKS = 5  # of a sentence
 MAX_NAMED = 3  # conditions named in one phrase
 
 # How far a cause is from changing. A running timer ends by itself; a request needs somebody to ask.
@@ -69,6 +70,19 @@ def _merged(found: list[_Found], distance: int) -> _Found:
     return _Found(reasons, distance, bool(found) and found[0].fault)
 
 
+def _deciding(seen: _Seen) -> list[_Seen]:
+    """The terms that gave a node its value."""
+    if isinstance(seen.expr, And | Or):
+        return [term for term in seen.terms if term.value == seen.value]
+    return seen.terms
+
+
+def _deciding_slots(seen: _Seen) -> list[int]:
+    if isinstance(seen.expr, Contact):
+        return [seen.slot]
+    return [slot for term in _deciding(seen) for slot in _deciding_slots(term)]
+
+
 def _holds_without(seen: _Seen, coil: str) -> bool:
     """The value that a rung would have had with its own coil down."""
     values = (_holds_without(term, coil) for term in seen.terms)
@@ -84,7 +98,20 @@ class _Search:
         self.scanner, self.program = scanner, scanner.program
         self.before, self.after = before, after
         self.known: dict[str, _Found] = {}
+        self.rungs: dict[int, _Seen] = {}  # by the slot of the coil
         self.contacts = 0
+
+    def gather(self, slot: int) -> None:
+        """Solves the rungs behind a tag, fewest forks first, so that no branch starves the rest."""
+        waiting, first_coil = [(1, slot)], len(self.program.image)
+        while waiting and self.contacts < MAX_CONTACTS:
+            forks, slot = heappop(waiting)
+            if slot >= first_coil and slot not in self.rungs:
+                rung = self.program.rungs[slot - first_coil]
+                self.rungs[slot] = self.solve(rung.expr, slot, iter(self.scanner.block_slots[rung.coil]))
+                behind = _deciding_slots(self.rungs[slot])
+                for cause in behind:
+                    heappush(waiting, (forks * len(behind), cause))
 
     def solve(self, expr: Expr, coil_slot: int, block_slots: Iterator[int]) -> _Seen:
         if isinstance(expr, Contact):
@@ -108,11 +135,11 @@ class _Search:
             bare = Reason(tag, value, self.program.says(tag, value))
             if slot < len(self.program.image):
                 self.known[tag] = self.outside(bare, slot)
-            elif self.contacts > MAX_CONTACTS or nesting > MAX_NESTING:
-                return _Found((bare,), _NEVER)
+            elif slot not in self.rungs or nesting > MAX_NESTING:
+                return _Found((bare,), _REQUEST)
             else:
                 self.known[tag] = _Found((bare,), _NEVER)  # what a circle of coils finds when it closes
-                self.known[tag] = self.coil(bare, slot, nesting)
+                self.known[tag] = self.coil(bare, self.rungs[slot], nesting)
         return self.known[tag]
 
     def outside(self, bare: Reason, slot: int) -> _Found:
@@ -127,15 +154,13 @@ class _Search:
             return _Found((replace(bare, text=text, kind="invalid"),), _INPUT, True)
         return _Found((bare,), _INPUT)
 
-    def coil(self, bare: Reason, slot: int, nesting: int) -> _Found:
-        rung = self.program.rungs[slot - len(self.program.image)]
-        seen = self.solve(rung.expr, slot, iter(self.program.block_slots[rung.coil]))
+    def coil(self, bare: Reason, seen: _Seen, nesting: int) -> _Found:
         if seen.value != bare.value:  # only before the first scan
             return _Found((replace(bare, text=f"{bare.text} (not solved yet)"),), _TIMER)
-        found = self.causes(seen, rung.coil, nesting + 1)
+        found = self.causes(seen, bare.tag, nesting + 1)
         reason = replace(bare, causes=found.reasons)
-        if bare.value and not _holds_without(seen, rung.coil):
-            reason = replace(reason, text=f"{bare.text}, {self.held(seen, rung.coil)}", kind="held")
+        if bare.value and not _holds_without(seen, bare.tag):
+            reason = replace(reason, text=f"{bare.text}, {self.held(seen, bare.tag)}", kind="held")
         return found._replace(reasons=(reason,))
 
     def causes(self, seen: _Seen, coil: str, nesting: int) -> _Found:
@@ -149,7 +174,7 @@ class _Search:
             return self.block(seen, expr, coil, nesting + 1)
         if isinstance(expr, Not):
             return self.causes(seen.terms[0], coil, nesting + 1)
-        found = [self.causes(term, coil, nesting + 1) for term in seen.terms if term.value == seen.value]
+        found = [self.causes(term, coil, nesting + 1) for term in _deciding(seen)]
         return _each_suffices(found) if isinstance(expr, Or) == seen.value and found else _all_needed(found)
 
     def block(self, seen: _Seen, block: Block, coil: str, nesting: int) -> _Found:
@@ -166,11 +191,9 @@ class _Search:
                 decisive, reason = [reset], replace(reason, text=text, kind="held")
             elif not seen.value and reset.value:
                 decisive = [reset]
-        elif block.kind in TIMERS and 0 <= (start_ms := self.after.memory[word]) > (
-            self.after.now_ms - block.preset
-        ):
-            run = f"{_time_text(self.after.now_ms - start_ms)} of {duration_text(block.preset)}"
-            start = self.phrase(first, first.value, coil) if block.kind != "tp" or first.value else ""
+        elif block.kind in TIMERS and (run := self.running(block, word)):
+            named = len(_deciding_slots(first)) < MAX_NAMED and (block.kind != "tp" or first.value)
+            start = self.phrase(first, first.value, coil) if named else ""
             text = f"the timer on {start} has run {run}" if start else f"a timer has run {run}"
             reason = replace(reason, text=text, kind="timing")
         elif not seen.value and first.value == (block.kind != "f_trig"):
@@ -180,6 +203,14 @@ class _Search:
             return found
         distance = _TIMER if reason.kind == "timing" else found.distance
         return _Found((replace(reason, causes=found.reasons),), distance, found.fault)
+
+    def running(self, timer: Block, word: int) -> str:
+        start_ms = self.after.memory[word]
+        run_ms = self.after.now_ms - start_ms
+        if start_ms < 0 or run_ms >= timer.preset:
+            return ""
+        run = f"{run_ms}ms" if run_ms < 1000 else f"{run_ms // 100 / 10:.9g}s"
+        return f"{run} of {duration_text(timer.preset)}"
 
     def held(self, seen: _Seen, coil: str) -> str:
         release = self.phrase(seen, not seen.value, coil)
@@ -195,7 +226,7 @@ class _Search:
         if isinstance(expr, Block):
             return self.block_phrase(seen, expr, value, coil)
         every, change = isinstance(expr, And) == value, seen.value != value
-        parts = [self.phrase(term, value, coil) for term in seen.terms if term.value == seen.value]
+        parts = [self.phrase(term, value, coil) for term in _deciding(seen)]
         if every and change and not all(parts):
             return ""
         parts = list(dict.fromkeys(filter(None, parts)))
@@ -214,10 +245,6 @@ class _Search:
         return "its pulse ends" if block.kind not in ("ton", "tof") and not value else text
 
 
-def _time_text(time_ms: int) -> str:
-    return duration_text(time_ms) if time_ms < 1000 else f"{time_ms // 100 / 10:.9g}s"
-
-
 def _pruned(reason: Reason, shown: list[str]) -> Reason:
     """The search shares branches. The answer spells out each tag once, and the first chain always in full."""
     repeated = bool(reason.tag) and reason.tag in shown
@@ -231,7 +258,9 @@ def _pruned(reason: Reason, shown: list[str]) -> Reason:
 
 def explain(scanner: Scanner, before: State, after: State, tag: str) -> Reason:
     """Why `tag` has its value in `after`, which one scan made from `before`."""
-    return _pruned(_Search(scanner, before, after).tag(tag, 0).reasons[0], [])
+    search = _Search(scanner, before, after)
+    search.gather(scanner.index[tag])
+    return _pruned(search.tag(tag, 0).reasons[0], [])
 
 
 def sentence(reason: Reason, describe_input: Callable[[str], str | None] = lambda tag: None) -> str:
@@ -247,4 +276,4 @@ def sentence(reason: Reason, describe_input: Callable[[str], str | None] = lambd
     elif held := [place for place, link in enumerate(chain) if link.kind == "held"]:
         del chain[held[0] + 1 :]
     texts = list(dict.fromkeys(link.text for link in chain))
-    return ": ".join(texts if len(texts) <= MAX_LINKS else [*texts[:2], *texts[2 - MAX_LINKS :]])
+    return ": ".join(texts if len(texts) <= MAX_LINKS else [*texts[: MAX_LINKS - 2], *texts[-2:]])

@@ -2,12 +2,19 @@
 
 from collections.abc import Iterator
 from html import escape
-from itertools import groupby
 
 from interlocking.files.errors import printable
 from interlocking.ladder.draw import rung_svg
 from interlocking.ladder.program import Program
-from interlocking.ladder.text import ORDER_NOTE, declarations, expr_text, rung_note, tag_text
+from interlocking.ladder.text import (
+    ORDER_NOTE,
+    contents,
+    declarations,
+    expr_text,
+    passages,
+    rung_note,
+    tag_text,
+)
 
 _STYLE = """
 body { font: 15px/1.4 system-ui, sans-serif; color: #16202a; background: #fff; max-width: 1040px;
@@ -37,6 +44,11 @@ def _safe(text: str) -> str:
 
 
 def _tables(program: Program) -> Iterator[str]:
+    yield "<details open><summary>Rungs by subject</summary><table>"
+    for subject, spans in contents(program).items():
+        links = ", ".join(f'<a href="#from{first}">{span}</a>' for first, span in spans.items())
+        yield f"<tr><td>{escape(subject)}<td>{links}"
+    yield "</table></details>"
     for title, tags in declarations(program).items():
         yield f"<details><summary>{title}: {len(tags)}</summary><table>"
         for tag in tags:
@@ -51,9 +63,10 @@ def _tables(program: Program) -> Iterator[str]:
 
 
 def _figures(program: Program) -> Iterator[str]:
-    for subject, rungs in groupby(enumerate(program.rungs, 1), key=lambda entry: entry[1].subject):
-        yield f"<h2>{_safe(subject) or 'Rules'}</h2>"
-        for number, rung in rungs:
+    for subject, numbers in passages(program):
+        yield f'<h2 id="from{numbers.start}">{escape(subject)}</h2>'
+        for number in numbers:
+            rung = program.rungs[number - 1]
             yield f'<figure id="t{program.index[rung.coil]}">'
             yield f"<figcaption><b>{number}</b> {_safe(rung_note(rung, program))}</figcaption>"
             yield rung_svg(rung, program)

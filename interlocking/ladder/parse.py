@@ -2,15 +2,17 @@
 
 import json
 import re
+from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
-from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
+from lark import Lark, Token, Transformer, UnexpectedToken
+from lark.lexer import Lexer
 
 from interlocking.files.errors import InputError, Place, Problem, unknown
 from interlocking.files.quantities import duration_ms
 from interlocking.ladder.check import block_fault, depth_fault
-from interlocking.ladder.text import BARE_TAG
+from interlocking.ladder.text import BARE_TAG, KEYWORDS
 from interlocking.ladder.tree import (
     COUNTERS,
     FALSE,
@@ -26,26 +28,42 @@ from interlocking.ladder.tree import (
     Or,
 )
 
-GRAMMAR = rf"""
-?parallel: series ("or"i series)*
-?series: term ("and"i term)*
+GRAMMAR = """
+?parallel: series ("or" series)*
+?series: term ("and" term)*
 ?term: WORD                                   -> contact
      | QUOTED                                 -> quoted
-     | "true"i                                -> true
-     | "false"i                               -> false
-     | "not"i term                            -> negated
+     | "true"                                 -> true
+     | "false"                                -> false
+     | "not" term                             -> negated
      | WORD "(" argument ("," argument)* ")"  -> block
      | "(" parallel ")"
 ?argument: parallel
      | WORD WORD                              -> spaced
 
-WORD: /{BARE_TAG.pattern}/
-QUOTED: /"(?:[^"\\]|\\.)+"/
-%ignore /\s+/
+%declare WORD QUOTED
 """
 
+_TOKEN = re.compile(rf'(?P<WORD>{BARE_TAG.pattern})|(?P<QUOTED>"(?:[^"\\]|\\.)+")|\S')
+_TERMINALS = {word: word.upper() for word in KEYWORDS} | {"(": "LPAR", ")": "RPAR", ",": "COMMA"}
 _SYMBOLS = {"&": "write 'and'", "|": "write 'or'", "!": "write 'not'", "~": "write 'not'"}
 _SYMBOLS |= {'"': "a name in quotes must be closed, and not empty", "#": "write a time as 500ms or 2s"}
+
+
+class _Words(Lexer):
+    """Lark's own lexer counts lines and columns, which slows the loading of a large site."""
+
+    def __init__(self, _: object) -> None:
+        pass
+
+    def lex(self, text: str) -> Iterator[Token]:  # type: ignore[override]
+        for match in _TOKEN.finditer(text):
+            word = match[0]
+            terminal = _TERMINALS.get(word.lower(), match.lastgroup)
+            if terminal is None:
+                advice = _SYMBOLS.get(word, "a tag with such a character goes in double quotes")
+                raise ValueError(f"unexpected {word!r}: {advice}")
+            yield Token(terminal, word, match.start())
 
 
 class _Spaced(NamedTuple):
@@ -117,7 +135,7 @@ class _Builder(Transformer[Token, Expr]):
 
 @cache
 def _parser() -> Lark:
-    return Lark(GRAMMAR, start="parallel", parser="lalr", lexer="basic", transformer=_Builder())
+    return Lark(GRAMMAR, start="parallel", parser="lalr", lexer=_Words, transformer=_Builder())
 
 
 def _unexpected(text: str, error: UnexpectedToken) -> str:
@@ -138,9 +156,6 @@ def _unexpected(text: str, error: UnexpectedToken) -> str:
 def parse_expr(text: str, place: Place) -> Expr:
     try:
         expr: Any = _parser().parse(text)
-    except UnexpectedCharacters as error:
-        advice = _SYMBOLS.get(error.char, "a tag with such a character goes in double quotes")
-        fault = f"unexpected {error.char!r}: {advice}"
     except UnexpectedToken as error:
         fault = _unexpected(text, error)
     except ValueError as error:

@@ -66,6 +66,12 @@ class Program:
             first = slots[rung.coil].stop
         return slots
 
+    @cached_property
+    def marks(self) -> dict[str, str]:
+        """What a listing notes of the coils that leave the program or outlive it."""
+        marks = dict.fromkeys(self.outputs, " (output)")
+        return marks | {tag: f"{marks.get(tag, '')} (retained)" for tag in self.retained}
+
     def says(self, tag: str, value: bool) -> str:
         meaning = self.meanings.get(tag) or Meaning(f"{tag} on", f"{tag} off")
         return meaning.when_true if value else meaning.when_false

@@ -149,6 +149,7 @@ class Scanner:
         source = _Source(program)
         self.program = program
         self.index = program.index
+        self.block_slots = program.block_slots  # worked out now, so that no `why` between scans pays for it
         self.blocks = source.blocks  # slot -> the block, and its word of memory with a start time or count
         self._first = State((False,) * source.slots, tuple(source.memory), 0)
         self._timers = [(word, block.preset) for block, word in self.blocks.values() if block.kind in TIMERS]

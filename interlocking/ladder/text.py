@@ -10,14 +10,14 @@ from interlocking.files.quantities import duration_text
 from interlocking.ladder.program import Program, Rung
 from interlocking.ladder.tree import COUNTERS, TIMERS, And, Block, Const, Contact, Expr, Not, Or
 
-BARE_TAG = re.compile(r"[\w.:\/+-]+")
-_KEYWORD = re.compile("and|or|not|true|false", re.IGNORECASE)
+BARE_TAG = re.compile(r"[\w.:/+-]+")
+KEYWORDS = ("and", "or", "not", "true", "false")  # in any case
 WIDTH = 100
 ORDER_NOTE = "Rungs are solved top to bottom. A coil read at or before its own rung gives last scan's value."
 
 
 def tag_text(tag: str) -> str:
-    if BARE_TAG.fullmatch(tag) and not _KEYWORD.fullmatch(tag):
+    if BARE_TAG.fullmatch(tag) and tag.lower() not in KEYWORDS:
         return tag
     return json.dumps(tag, ensure_ascii=not tag.isprintable())
 
@@ -77,9 +77,9 @@ def _hang(opening: str, lines: list[str], closing: str = "") -> list[str]:
 def rung_note(rung: Rung, program: Program) -> str:
     """What a rung is for: its principle, its meaning, and whether it leaves the program or outlives it."""
     meaning = program.meanings.get(rung.coil)
-    marks = [" (output)"] * (rung.coil in program.outputs) + [" (retained)"] * (rung.coil in program.retained)
+    marks = program.marks.get(rung.coil, "")
     principle = f"[{rung.principle}] " if rung.principle else ""
-    return printable(f"{principle}{meaning.when_true if meaning else ''}{''.join(marks)}".strip())
+    return printable(f"{principle}{meaning.when_true if meaning else ''}{marks}".strip())
 
 
 def _rung_lines(number: int, rung: Rung, program: Program) -> Iterator[str]:
@@ -114,11 +114,32 @@ def _declared(program: Program) -> Iterator[str]:
         yield ""
 
 
+def passages(program: Program) -> list[tuple[str, range]]:
+    """Each unbroken run of rungs about one subject, with their numbers. The first rung is number 1."""
+    found, first = [], 1
+    for subject, rungs in groupby(program.rungs, key=lambda rung: rung.subject):
+        numbers = range(first, first + len(list(rungs)))
+        found.append((printable(subject) or "Rules", numbers))
+        first = numbers.stop
+    return found
+
+
+def contents(program: Program) -> dict[str, dict[int, str]]:
+    """For each subject, the first number of each of its passages, and the passage as `3-7`."""
+    found: dict[str, dict[int, str]] = {}
+    for subject, numbers in passages(program):
+        last = f"-{numbers[-1]}" if len(numbers) > 1 else ""
+        found.setdefault(subject, {})[numbers.start] = f"{numbers.start}{last}"
+    return found
+
+
 def program_text(program: Program) -> str:
-    """The listing. Rungs stay in the order of solving, under a heading wherever the subject changes."""
-    lines = [ORDER_NOTE, "", *_declared(program)]
-    for subject, rungs in groupby(enumerate(program.rungs, 1), key=lambda entry: entry[1].subject):
-        lines.append(f"== {printable(subject) or 'Rules'}")
-        for number, rung in rungs:
-            lines += [*_rung_lines(number, rung, program), ""]
+    """The listing. Order is part of the logic, so rungs keep it, and an index gathers each subject's."""
+    lines = [ORDER_NOTE, "", "== Rungs by subject"]
+    lines += [f"       {name:<16}  {', '.join(spans.values())}" for name, spans in contents(program).items()]
+    lines += ["", *_declared(program)]
+    for subject, numbers in passages(program):
+        lines.append(f"== {subject}")
+        for number in numbers:
+            lines += [*_rung_lines(number, program.rungs[number - 1], program), ""]
     return "\n".join(lines).rstrip() + "\n"

@@ -121,6 +121,7 @@ RACK = "devices:\n  r:\n    kind: rack\n    rack: x\n"
         ("track:\n\tA: {}", "f:2: this line is indented with a tab"),
         ("track:\n  A:\n    lock: no\n    \tsection: B", "f:4: this line is indented with a tab"),
         ("track:\n\xa0\xa0A: {}", "f:2: this line is indented with a no-break space"),
+        ("format: 1\nname:\xa0a\ntrack: {}", "f:2: a no-break space follows the colon"),
         ("names: [a,\nname: b\ntrack: {}", "f:1: this is not valid YAML"),
         ("name: a\nnames\ntrack: {}", "f:2: this is not valid YAML (could not find expected ':')"),
         ("name: a\n---\nname: b", "f:3: a second document starts here"),

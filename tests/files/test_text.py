@@ -31,6 +31,8 @@ def test_every_encoding_and_line_end_gives_the_same_text(tmp_path, encoding, mar
         (TEXT.encode("utf-16")[:-1], "this is not text in"),
         (b"\xef\xbb\xbfCaf\xe9", "this is not text in"),
         ("a: Süd\n".encode() + "b: Süd".encode("windows-1252"), "f:2: .*mixes UTF-8 with another encoding"),
+        ("a\nname: Депо".encode("windows-1251"), "f:2: .*save it as UTF-8"),
+        ("name: 车辆段".encode("gbk"), "f:1: .*save it as UTF-8"),
         pytest.param(b" " * (MAX_BYTES + 1), "larger than the limit of 8 MiB", id="large"),
     ],
 )
@@ -51,3 +53,8 @@ def test_what_is_not_a_file_is_refused_without_waiting(tmp_path, name, cause):
 
 def test_an_error_cannot_steer_the_terminal():
     assert str(Problem(Place("f\x07", 2), "unknown '\x1b[2J'")) == "f\\x07:2: unknown '\\x1b[2J'"
+
+
+def test_an_accent_is_one_letter_however_it_was_stored(tmp_path):
+    (tmp_path / "f").write_text("Cafe\u0301", encoding="utf-8")
+    assert read_text(tmp_path / "f") == "Caf\xe9"

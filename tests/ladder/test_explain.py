@@ -83,6 +83,12 @@ def test_a_later_coil_is_seen_with_last_scans_value():
     assert why(run.scan(), "early") == "early on: late on: a on"
 
 
+def test_a_vast_branch_does_not_hide_a_fault_in_a_small_one():
+    rules = {f"c{n}": " or ".join(["a"] * 20) for n in range(300)}
+    rules |= {"vast": " or ".join(rules), "inner": "b", "small": "inner", "q": "vast and small"}
+    assert why(Run(program_of(rules)).scan(**{"b.valid": 0}), "q").endswith("b not valid")
+
+
 def test_the_answer_is_bounded_however_tangled_the_program():
     rules = {f"c{n}": " or ".join(f"c{(n * 7 + k) % 1500}" for k in range(1, 9)) for n in range(1500)}
     run = Run(program_of(rules)).scan()

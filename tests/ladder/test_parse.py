@@ -102,3 +102,9 @@ def test_the_listing_gives_subject_principle_and_meaning():
         "       # [S1] S1 shows\\x1b proceed (output)",
         "    1  S1.go = a and not b",
     ]
+
+
+def test_the_index_gathers_the_rungs_of_each_subject():
+    rungs = tuple(Rung(f"c{n}", A, subject=name) for n, name in enumerate(["P1", "P1", "S1", "P1"]))
+    index = program_text(Program(rungs)).splitlines()[3:5]
+    assert [line.split(maxsplit=1) for line in index] == [["P1", "1-2, 4"], ["S1", "3"]]

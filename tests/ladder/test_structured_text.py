@@ -10,6 +10,7 @@ from interlocking.ladder.program import Meaning, Program, Rung
 from interlocking.ladder.scan import Scanner
 from interlocking.ladder.structured_text import program_st
 from interlocking.ladder.tree import Contact
+from interlocking.principles.assemble import load_logic
 from tests.ladder import plc
 from tests.ladder.programs import program_of, programs, stimulus
 
@@ -35,6 +36,12 @@ def compare(program, scans):
 @given(programs(), st.integers(0, 999))
 def test_the_export_agrees_with_the_scan(program, seed):
     compare(program, stimulus(program, Random(seed)))
+
+
+def test_a_generated_junction_agrees_with_the_scan(shared):
+    program = load_logic(shared / "examples" / "junction.yaml").program
+    scans = stimulus(program, Random(1), scans=80)
+    compare(program, ((image, elapsed_ms * 100) for image, elapsed_ms in scans))
 
 
 @pytest.mark.parametrize("preset", [0, 2, 32767])
