@@ -40,9 +40,7 @@ def _wiring(point: Input) -> str:
 def _contacts(name: str, device: Device, min_pulse_ms: dict[str, int]) -> Way:
     terms = device.url or f"{device.host} port {device.port}, unit {device.unit}"
     if device.guard.timeout:
-        terms += (
-            f"; its watchdog opens every contact {duration_text(device.guard.timeout)} after the gate fails"
-        )
+        terms += f"; a watchdog opens all {duration_text(device.guard.timeout)} after the gate fails"
     failed = "open" if device.guard.timeout else "open, but HOLDS if the gate fails: no watchdog"
     pulses = {tag: f"closed for at least {duration_text(time_ms)}" for tag, time_ms in min_pulse_ms.items()}
     bits = [

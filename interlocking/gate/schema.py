@@ -66,8 +66,8 @@ class ModbusServer(Server):
     unit: int = Field(1, ge=0, le=255)
     healthy: At | None = None
     heartbeat: At | None = Field(None, description="A register that counts while the state is fresh.")
-    exposes: dict[str, At] = {}
-    accepts: dict[str, At] = {}
+    exposes: dict[str, At] = Field({}, description="Each tag that clients read, and its address.")
+    accepts: dict[str, At] = Field({}, description="Each tag that clients write, and its address.")
 
 
 class OpcUaServer(Server):
@@ -75,8 +75,8 @@ class OpcUaServer(Server):
     certificate: str = ""
     private_key: str = ""
     trust: list[str] = Field([], description="The certificate file of each client.")
-    exposes: list[str] = []
-    accepts: list[str] = []
+    exposes: list[str] = Field([], description="The tags that clients read.")
+    accepts: list[str] = Field([], description="The tags that clients write.")
 
 
 class GateFile(Schema):

@@ -1,0 +1,71 @@
+"""Tries the OPC UA server with a client from another code base. It needs Node.js, so pytest does not run it.
+
+npm install --prefix FOLDER node-opcua-client node-opcua-certificate-manager
+python -m tests.gate.node_opcua_check FOLDER
+"""
+
+import asyncio
+import itertools
+import json
+import os
+import ssl
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from structlog.testing import capture_logs
+
+from interlocking.field.certificate import make_certificate
+from interlocking.gate.credentials import load_credentials
+from interlocking.gate.opcua import serve_opcua
+from tests.gate.rig import free_port, fresh_board, gate_map, show
+
+MAP = """
+opcua_server:
+  listen: 127.0.0.1:{}
+  certificate: gate.der
+  private_key: gate.key
+  trust: [trusted.der]
+  exposes: [P1.normal, S1.proceed]
+"""
+
+
+async def change_for_ever(board):
+    for value in itertools.cycle((True, False, None)):
+        board.forget()
+        if value is not None:
+            show(board, {"P1.normal": value})
+        await board.tell_watchers()
+        await asyncio.sleep(0.2)
+
+
+def run_client(modules, port, stem):
+    command = ["node", Path(__file__).with_name("node_opcua_client.cjs"), f"opc.tcp://127.0.0.1:{port}", stem]
+    environment = os.environ | {"NODE_PATH": str(modules / "node_modules")}
+    output = subprocess.check_output([*command, f"urn:example:{stem.name}"], env=environment, timeout=120)
+    print(stem.name, last := output.decode().splitlines()[-1])
+    return json.loads(last)
+
+
+async def check(modules, folder):
+    for name in ("gate", "trusted", "stranger"):
+        der, _ = make_certificate(folder / name, ["127.0.0.1"], f"urn:example:{name}")
+        der.with_suffix(".pem").write_text(ssl.DER_cert_to_PEM_cert(der.read_bytes()))
+    port, board = free_port(), fresh_board()
+    served = gate_map(MAP.format(port)).spec.opcua_server
+    async with serve_opcua("scada", served, load_credentials(served, folder), board):
+        changes = asyncio.create_task(change_for_ever(board))
+        assert await asyncio.to_thread(run_client, modules, port, folder / "trusted") == {
+            "browsed": ["/scada/healthy", "/scada/P1/normal", "/scada/S1/proceed"],
+            "seen": ["false Good", "null BadNoCommunication", "true Good"],
+        }
+        with capture_logs() as lines:
+            assert "refused" in await asyncio.to_thread(run_client, modules, port, folder / "stranger")
+        assert [line["cause"] for line in lines] == ["the certificate is not in `trust`"]
+        changes.cancel()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        asyncio.run(check(Path(sys.argv[1]).absolute(), Path(scratch)))
