@@ -22,7 +22,8 @@ class Readings(NamedTuple):
 class Driver(Protocol):
     """Each write calls `Outputs.send` at the moment of sending."""
 
-    async def connect(self) -> None: ...
+    async def connect(self) -> bool:
+        """True if the connection is a new one. No other call reconnects."""
 
     async def read_inputs(self) -> Readings: ...
 
@@ -35,6 +36,6 @@ class Driver(Protocol):
     async def set_watchdog(self, stage: Stage) -> None: ...
 
     async def watchdog_fault(self, thorough: bool) -> str:
-        """Why the watchdog is not guarding the outputs; empty if it is. Unless thorough, checks take turns."""
+        """Why the watchdog is not guarding the outputs, if it is not. Unless thorough, checks take turns."""
 
     async def close(self) -> None: ...

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from interlocking.field.consistency import device_faults, tag_faults
+from interlocking.field.points import ListedPoints
 from interlocking.field.schema import FILE_KEYS, Device, MapFile
 from interlocking.files.document import Document, Keys, load_document, parse_document
 from interlocking.files.errors import InputError, Place, Problem
@@ -46,7 +47,11 @@ def embedded_map(document: Document[Any], devices: Mapping[str, Device]) -> IoMa
 
 def _from_file(document: Document[MapFile]) -> IoMap:
     devices = _with_paths(document.value.devices, document)
-    return _checked(IoMap(devices, document.value.two_out_of_two, document))
+    listed = ListedPoints(devices)
+    for entry in document.value.points:
+        listed.read(Path(document.file).parent / entry.file, entry)
+    io_map = IoMap(listed.devices(), document.value.two_out_of_two, document, listed.places)
+    return _checked(io_map, *listed.problems)
 
 
 def _with_paths(devices: Mapping[str, Device], document: Document[Any]) -> dict[str, Device]:

@@ -16,7 +16,7 @@ from interlocking.field.frames import (
     unpack,
     write_request,
 )
-from interlocking.field.link import Link
+from interlocking.field.link import Connection, Link
 from interlocking.field.outputs import Outputs
 from interlocking.field.schema import Device, Input
 from interlocking.field.watchdogs import Setting
@@ -73,6 +73,7 @@ class _OutputBlock:
 class ModbusDriver:
     def __init__(self, device: Device, outputs: Outputs, link: Link) -> None:
         self._device, self._outputs, self._link = device, outputs, link
+        self._connection: Connection | None = None
         self._coupler = device.guard.coupler
         self._inputs = _Image((at for p in device.inputs.values() for at in p.addresses), device.read_gap)
         self._readings = Readings({})
@@ -82,8 +83,9 @@ class ModbusDriver:
         self._readback, self._readback_bits = _Image(self._readback_at, device.read_gap), 0
         self._check_turn, self._checked_at = 0, now_s()
 
-    async def connect(self) -> None:
-        await self._link.connect(self._device.stale_after / 1000)
+    async def connect(self) -> bool:
+        before, self._connection = self._connection, await self._link.connect(self._device.stale_after / 1000)
+        return self._connection is not before
 
     async def close(self) -> None:
         self._link.close()
@@ -141,7 +143,8 @@ class ModbusDriver:
         return [checks[(self._check_turn - back) % len(checks)] for back in range(count)]
 
     async def _ask(self, build: Callable[[], Request]) -> bytes:
-        return await self._link.ask(self._device.unit, build, self._device.reply_timeout_s)
+        assert self._connection
+        return await self._connection.ask(self._device.unit, build, self._device.reply_timeout_s)
 
     async def _read(self, request: Request) -> bytes:
         return await self._ask(lambda: request)

@@ -25,7 +25,7 @@ def _plain(data: Any, analogue: bool = False) -> float | str:
 
 
 class _Renewal:
-    """Dates a value by when its mark (a timestamp or a counter) was seen to move, so clocks need not agree."""
+    """Dates a value by when its mark (a timestamp or a counter) last moved, so clocks need not agree."""
 
     def __init__(self) -> None:
         self._mark: object = None
@@ -49,9 +49,10 @@ class OpcUaDriver:
         self._types: dict[Node, Any] = {}
         self._renewals = {node: _Renewal() for node in self._input_nodes}
 
-    async def connect(self) -> None:
-        if await self._session.connect():
+    async def connect(self) -> bool:
+        if renewed := await self._session.connect():
             self._types = {}
+        return renewed
 
     async def close(self) -> None:
         await self._session.close()

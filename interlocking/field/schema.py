@@ -110,8 +110,8 @@ class Device(Schema):
     # both
     stale_after: Time = 500
     watchdog: WatchdogEntry | None = None
-    inputs: dict[str, InputEntry] = {}
-    outputs: dict[str, OutputEntry] = {}
+    inputs: dict[str, InputEntry] = Field(default_factory=dict)
+    outputs: dict[str, OutputEntry] = Field(default_factory=dict)
 
     @property
     def guard(self) -> Watchdog:
@@ -142,8 +142,8 @@ PointListEntry = Annotated[
 class MapFile(Schema):
     format: Literal["1"]
     devices: dict[str, Device]
-    points: list[PointListEntry] = []
-    two_out_of_two: dict[str, Time] = {}
+    points: list[PointListEntry] = Field(default_factory=list, max_length=256)
+    two_out_of_two: dict[str, Time] = Field(default_factory=dict)
 
 
 FILE_KEYS = ("certificate", "private_key", "server_certificate", "server_authority", "password_file")

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import os
 import socket
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
@@ -24,7 +23,7 @@ from interlocking.field.certificate import (
 )
 from interlocking.field.consistency import endpoint
 from interlocking.field.driver import DeviceError
-from interlocking.field.link import DISCARD_UNSENT
+from interlocking.field.link import DISCARD_UNSENT, os_cause
 from interlocking.field.schema import Device
 
 CONNECT_TIMEOUT_S = 3.0
@@ -51,10 +50,8 @@ _NAMESPACES = _value_of(ua.NodeId(ua.ObjectIds.Server_NamespaceArray))
 
 
 def _cause(error: Exception) -> str:
-    if isinstance(error, TimeoutError):
-        return "no answer"
-    if isinstance(error, OSError) and (error.errno or 0) > 0:
-        return os.strerror(error.errno or 0)
+    if isinstance(error, OSError):
+        return os_cause(error)
     return " ".join(str(error).split())[:200] or type(error).__name__
 
 
@@ -141,7 +138,7 @@ class Session:
         return node_id(node, self._namespaces.index(node.namespace))
 
     async def read(self, nodes: Sequence[Node]) -> dict[Node, Any]:
-        """Each node's DataValue, from its source rather than a cache, and with the namespaces as they were."""
+        """Each node's DataValue, from its source and not a cache, provided that no namespace has moved."""
         values: dict[Node, Any] = {}
         for start in range(0, len(nodes), NODES_PER_REQUEST):
             part = nodes[start : start + NODES_PER_REQUEST]

@@ -12,6 +12,8 @@ from interlocking.field.schema import Device
 FIRST_BACK_OFF_S = 0.02
 MAX_BACK_OFF_S = 1.0
 BEATS_PER_TIMEOUT = 8
+GRACE_S = 0.02
+STOP_S = 1.0
 
 
 class _Job:
@@ -48,7 +50,7 @@ class Station:
         self.polls = bool(device.inputs) or read_only
         self._driver = driver
         self._reading, self._writing = _Job(), _Job()
-        self._tripped = False
+        self._tripped = self._may_have_restarted = False
         self._unguarded = ""
         self._beat, self._beat_at = False, NEVER
         self._wake = asyncio.Event()
@@ -87,18 +89,23 @@ class Station:
 
     async def stop(self) -> None:
         self.outputs.drop()
-        self.read_at = NEVER
         if self._task is None:
             return
         task, self._task = self._task, None
+        self._reading.due = self._writing.due = False
+        self._wake.set()
+        await asyncio.wait([task], timeout=GRACE_S)  # a request that is cut short costs the connection
         task.cancel()
         await asyncio.wait([task])
+        self.outputs.drop()
+        self.read_at = NEVER
         if self.drives:
-            with suppress(DeviceError):
-                await self._turn_off()
-                # Left to run out, a coupler would refuse even the reads of a commissioning tool.
-                if self.outputs.off == self.outputs.everything and not self.outputs.in_doubt:
-                    await self._driver.set_watchdog("disarm")
+            with suppress(DeviceError, TimeoutError):
+                async with asyncio.timeout(STOP_S + self.device.reply_timeout_s):
+                    await self._turn_off()
+                    # Left to run out, a coupler would refuse even the reads of a commissioning tool.
+                    if self.outputs.off == self.outputs.everything and not self.outputs.in_doubt:
+                        await self._driver.set_watchdog("disarm")
 
     async def close(self) -> None:
         await self._driver.close()
@@ -114,20 +121,23 @@ class Station:
             if self._writing.due and not await self._writing.attempt(self._write):
                 self._writing.not_before = max(self._writing.not_before, self.outputs.starve_until)
             if self._reading.due:
-                await self._reading.attempt(self._read)
+                if not await self._reading.attempt(self._read):
+                    self._may_have_restarted = True
                 self.on_polled(self)
 
+    async def _connect(self) -> None:
+        self._may_have_restarted |= await self._driver.connect()
+
     async def _read(self) -> None:
-        await self._driver.connect()
+        await self._connect()
         asked_at = now_s()
-        self.shown = None if self.drives or self._reading.cause else self.shown
         readings = await self._driver.read_inputs()
         if self.device.outputs and not self.drives:
             self.shown = await self._driver.read_back()
         self.readings, self.read_at, self.round_trip_s = readings, asked_at, now_s() - asked_at
 
     async def _write(self) -> None:
-        await self._driver.connect()
+        await self._connect()
         if self.outputs.mismatch:
             await self._turn_off()
         elif self.outputs.armed:
@@ -136,7 +146,7 @@ class Station:
             await self._arm()
 
     async def _turn_off(self) -> None:
-        await self._driver.connect()
+        await self._connect()
         await self._driver.write_outputs()
         self.outputs.read_back(await self._driver.read_back())
 
@@ -161,11 +171,14 @@ class Station:
         self.outputs.arm()
 
     async def _carry_out(self) -> None:
-        if self._writing.cause:  # the device may have restarted meanwhile
+        if self._may_have_restarted or self._writing.cause:
             await self._require_guard(thorough=True)
+            self._may_have_restarted = False
         asked_at, began = self.outputs.asked_at, now_s()
         try:
             await self._driver.write_outputs()
+        except RefusedError:
+            raise
         except (DeviceError, asyncio.CancelledError):
             self.outputs.unanswered()
             raise

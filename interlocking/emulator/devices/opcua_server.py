@@ -91,7 +91,7 @@ class _Users:
 
 
 class NodeServer:
-    """Each namespace has two indexes. A restart moves it to the other, and leaves nodes there that read on."""
+    """Each namespace has two indexes. A restart moves it to the other, and leaves nodes that read true."""
 
     def __init__(self, devices: Sequence[Nodes], host: str, port: int) -> None:
         self.port = port

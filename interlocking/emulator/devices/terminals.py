@@ -1,7 +1,6 @@
 """A device's terminals: how the plant's values appear at its addresses, and its outputs reach the plant."""
 
 import asyncio
-import time
 from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
@@ -15,7 +14,7 @@ HISTORY_LENGTH = 10_000
 
 
 class Change(NamedTuple):
-    at_s: float  # time.monotonic
+    at_s: float  # by the event loop's clock, which is time.monotonic
     tag: str
     on: bool
 
@@ -100,7 +99,7 @@ class Terminals:
         for tag, was_on in self.outputs.items():
             if (on := supplied and self.coil(tag)) != was_on:
                 self.outputs[tag] = on
-                self.history.append(Change(time.monotonic(), tag, on))
+                self.history.append(Change(asyncio.get_running_loop().time(), tag, on))
                 self._plant.write(tag, on)
 
     def clear(self) -> None:
