@@ -5,7 +5,7 @@ import json
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from interlocking.files.errors import InputError, unusable
@@ -83,7 +83,8 @@ def open_record(state: Path) -> Iterator[Record]:
     seal = Seal.read(state)  # first, so that a running writer leaves the rows ahead of it and never behind
     try:
         with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
-            refuse_newer(path, database.execute("PRAGMA user_version").fetchone()[0])
+            with suppress(sqlite3.DatabaseError):  # the first query meets it again, and `replay` reports it
+                refuse_newer(path, database.execute("PRAGMA user_version").fetchone()[0])
             yield Record(path, database, seal)
     except DAMAGE as error:
         raise unusable(path, f"the record cannot be read: {error}") from None

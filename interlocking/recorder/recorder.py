@@ -1,16 +1,16 @@
 """Takes scans and events from the runtime without ever making it wait. A thread does the writing."""
 
-import sqlite3
 import threading
 import time
 from collections import deque
+from contextlib import suppress
 from pathlib import Path
 
 import structlog
 
 from interlocking.ladder.scan import State
 from interlocking.recorder.rows import NO_CHANGE, Change, Checkpoint, Event, EventKind, Scan, Setup
-from interlocking.recorder.store import Entry, Retention, Store, set_aside
+from interlocking.recorder.store import Entry, Retention, Store, is_damage, set_aside
 
 FLUSH_S = 0.25
 STALL_S = 2.0
@@ -43,7 +43,7 @@ class Recorder:
         self._utc_ms = self._elapsed_ms = self._running_ms = self._skipped = 0
         self._rows_left = self._checkpoint_due_ms = 0
         self._lost = self._lost_since_ms = self._sealed_ms = 0
-        self._failure = ""
+        self._failure, self._started_afresh = "", False
         self._flushed_s = time.monotonic()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._write, name="recorder", daemon=True)
@@ -118,20 +118,26 @@ class Recorder:
             self._checkpoint(Checkpoint(utc_ms, self._state, "gap", self._running_ms))
 
     def _write(self) -> None:
-        last = False
-        while not last:
-            last = self._closing.wait(FLUSH_S)
-            try:
-                self._flush(last)
-                self._failure = ""
-            except Exception as error:  # whatever is wrong with the file, keep the entries and try again
-                self._failure = getattr(error, "strerror", None) or str(error)
-                self._store.close()
-                code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-                if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
-                    log.error("the record is damaged and is set aside", cause=self._failure)
-                    set_aside(self._folder)
+        self._try_to_flush(last=False)
+        while not self._closing.wait(FLUSH_S):
+            self._try_to_flush(last=False)
+        self._try_to_flush(last=True)
+        if self._failure:
+            self._try_to_flush(last=True)  # a damaged file has now been set aside
         self._store.close()
+
+    def _try_to_flush(self, last: bool) -> None:
+        try:
+            self._flush(last)
+            self._failure, self._started_afresh = "", False
+        except Exception as error:  # whatever is wrong with the file, keep the entries and try again
+            self._failure = getattr(error, "strerror", None) or str(error)
+            self._store.close()
+            if is_damage(error) and not self._started_afresh:
+                self._started_afresh = True
+                log.error("the record is damaged and is set aside", cause=self._failure)
+                with suppress(OSError):
+                    set_aside(self._folder)
 
     def _flush(self, last: bool) -> None:
         utc_ms = self._lost_since_ms if self._lost else self._utc_ms
@@ -148,7 +154,7 @@ class Recorder:
                 break
         if not last:
             self._store.prune()
-        if wrote or abs(utc_ms - self._sealed_ms) >= _SEAL_MS:
+        if wrote or (utc_ms and abs(utc_ms - self._sealed_ms) >= _SEAL_MS):
             seal, self._sealed_ms = self._store.seal(utc_ms), utc_ms
             if checkpointed:
                 # The log is kept elsewhere, so this anchors the chain against someone who rewrites all of it.

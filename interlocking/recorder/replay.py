@@ -60,7 +60,7 @@ def _chained(record: Record, report: Report) -> Iterator[Row | None]:
         else:
             yield row
         expected, previous = row.id + 1, row.hash
-    report.last_hash = previous.hex()
+    report.last_hash = previous.hex() if isinstance(previous, bytes) else ""
     if seal is None:
         report.findings.append(f"{SEAL} is missing or unreadable, so the end may be cut off")
     elif seal.id >= expected:
@@ -110,8 +110,8 @@ def _solve(record: Record, report: Report) -> None:
 
 def replay(record: Record) -> Report:
     report = Report()
-    record.database.execute("BEGIN")  # one view of it, though the runtime writes and prunes meanwhile
     try:
+        record.database.execute("BEGIN")  # one view of it, though the runtime writes and prunes meanwhile
         _solve(record, report)
         # The rows are sound, but `log` and `why` reach them through the indexes.
         verdict = record.database.execute("PRAGMA integrity_check(1)").fetchone()[0]

@@ -49,6 +49,12 @@ def check_format(folder: Path) -> None:
             refuse_newer(path, database.execute("PRAGMA user_version").fetchone()[0])
 
 
+def is_damage(error: Exception) -> bool:
+    """As against a full, locked or failing disk, which trying again may mend."""
+    lasting = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT)
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF in lasting
+
+
 def set_aside(folder: Path) -> None:
     """Keeps a damaged record as evidence. The seal stays, so the new record shows that rows are missing."""
     for suffix in ("-wal", "-shm", ""):

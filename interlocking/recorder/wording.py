@@ -23,7 +23,7 @@ def parse_time_ms(text: str) -> int:
         if text[-1:].islower():
             return to_utc_ms(now) - duration_ms(text)
         if ":" in text[:3]:
-            clock = time.fromisoformat(text.zfill(len(text) + (text[1] == ":")))
+            clock = time.fromisoformat(text.zfill(len(text) + (text[1:2] == ":")))
             zone = clock.tzinfo or UTC
             moment = datetime.combine(now.astimezone(zone).date(), clock, zone)
             return to_utc_ms(moment - timedelta(days=moment > now))
