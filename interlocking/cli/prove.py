@@ -1,5 +1,6 @@
 """`interlocking prove`."""
 
+import gc
 import json
 import signal
 import sys
@@ -59,6 +60,7 @@ def command(
 ) -> None:
     """Prove that no sequence of inputs makes a site unsafe, or show one that does."""
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that scratch files go
+    gc.set_threshold(1_000_000)  # a large circuit is millions of small objects, none of them garbage
     limit_s = TIME_LIMIT_S if time_limit_ms is None else time_limit_ms / 1000
     with _progress_display() as progress:
         logic = load_logic(site)

@@ -19,6 +19,7 @@ class Timer:
     ripe: int  # an input, read only while running: the preset has passed since the scan that started it
     runs: int  # it runs in this scan
     name: str
+    coil: str
 
 
 class Circuit:
@@ -73,9 +74,9 @@ class Circuit:
     def _build(self, kind: str, terms: tuple[int, ...], preset: int, coil: str) -> int:
         aig, name, first = self.aig, f"{kind} of {coil}", terms[0]
         if kind == "ton":
-            return self._on_delay(first, preset, name)
+            return self._on_delay(first, preset, name, coil)
         if kind == "tp":
-            return self._pulse(first, preset, name)
+            return self._pulse(first, preset, name, coil)
         if kind == "r_trig":
             return self._rises(first, name)
         if kind == "f_trig":
@@ -96,19 +97,19 @@ class Circuit:
     def _rises(self, term: int, name: str) -> int:
         return self.aig.both(term, self.aig.latch(f"input to {name} before", term) ^ 1)
 
-    def _on_delay(self, term: int, preset_ms: int, name: str) -> int:
+    def _on_delay(self, term: int, preset_ms: int, name: str, coil: str) -> int:
         if preset_ms == 0:
             return term
         running, ripe = self.aig.latch(f"{name} running", term), self.aig.input(f"{name} ripe")
-        self._timer_of["ton", term, preset_ms] = Timer(preset_ms, running, ripe, term, name)
+        self._timer_of["ton", term, preset_ms] = Timer(preset_ms, running, ripe, term, name, coil)
         return self.aig.both(term, self.aig.both(running, ripe))
 
-    def _pulse(self, term: int, preset_ms: int, name: str) -> int:
+    def _pulse(self, term: int, preset_ms: int, name: str, coil: str) -> int:
         if preset_ms == 0:
             return FALSE
         running, ripe = self.aig.latch(f"{name} running"), self.aig.input(f"{name} ripe")
         output = self.aig.latches[running] = self.aig.choose(running, ripe ^ 1, self._rises(term, name))
-        self._timer_of["tp", term, preset_ms] = Timer(preset_ms, running, ripe, output, name)
+        self._timer_of["tp", term, preset_ms] = Timer(preset_ms, running, ripe, output, name, coil)
         return output
 
     def _counter(self, kind: str, terms: tuple[int, ...], preset: int, name: str) -> int:

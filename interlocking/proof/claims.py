@@ -45,5 +45,6 @@ class Hints:
     timers: dict[str, list[str]] = field(default_factory=dict)
     # A cover's name, and a way there: steps of (changes to the image, elapsed ms) from an all-false start.
     witnesses: dict[str, list[tuple[Mapping[str, bool], int]]] = field(default_factory=dict)
-    # The image of a healthy site at rest, from which counterexamples start. Only `.valid` tags default to true.
+    # The image of a healthy site at rest, where counterexamples start. Only `.valid` tags default to true.
     rest: dict[str, bool] = field(default_factory=dict)
+    places: dict[str, float] = field(default_factory=dict)  # how far along the site a tag lies

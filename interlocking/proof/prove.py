@@ -15,6 +15,7 @@ from interlocking.proof.circuit import Circuit
 from interlocking.proof.claims import Claims, Cover, Hints, Property
 from interlocking.proof.gaps import gaps
 from interlocking.proof.induction import Induction
+from interlocking.proof.places import place_of
 from interlocking.proof.replay import Trace, coil_of, play, setting_for, until, watch
 from interlocking.proof.result import Result, Verdict
 from interlocking.proof.search import Search
@@ -102,8 +103,12 @@ class _Proof:
     def induce(self, diagnose: bool) -> None:
         model = self.search.model
         safe = {name: model.of[bad ^ 1] for name, bad in self._goals(self.claims.properties).items()}
-        guesses = {*model.guesses, *(model.of[candidate] for candidate in self.candidates)}
-        induction = Induction(model.aig, sorted(guesses.union(safe.values())), self.solver)
+        tags = {goal: [timer.coil for timer in pair] for goal, pair in model.guesses.items()}
+        tags |= {model.of[literal]: tags_read(expr) for literal, expr in self.candidates.items()}
+        guesses = set(tags)
+        tags |= {safe[claim.name]: tags_read(claim.never) for claim in self.claims.properties}
+        places = {goal: place_of(read, self.hints.places) for goal, read in tags.items()}
+        induction = Induction(model.aig, places, self.solver)
         proved = induction.run(self.progress)
         self.lemmas = [candidate for candidate in self.candidates if model.of[candidate] in proved]
         self.result = replace(self.result, candidates=len(guesses), invariants=len(guesses & proved))
@@ -113,7 +118,10 @@ class _Proof:
         if diagnose:
             self.progress("finding the states that break induction")
             names = {model.of[literal]: expr_text(expr) for literal, expr in self.candidates.items()}
-            names |= {**model.guesses, **{goal: name for name, goal in safe.items()}}
+            names |= {
+                goal: f"{a.name} starts no later than {b.name}" for goal, (a, b) in model.guesses.items()
+            }
+            names |= {goal: name for name, goal in safe.items()}
             self.result = replace(self.result, gaps=list(gaps(induction, names, set(safe.values()))))
 
     def search_properties(self, stop_at_first: bool) -> None:

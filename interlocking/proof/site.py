@@ -1,10 +1,12 @@
 """Proves a site: its logic, against the claims of its track and its `never` list."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from interlocking.principles.logic import Logic
 from interlocking.proof.hints import hints_for
+from interlocking.proof.places import tag_places
 from interlocking.proof.properties import claims_for
 from interlocking.proof.prove import prove
 from interlocking.proof.result import Result
@@ -27,7 +29,7 @@ def prove_logic(
     return prove(
         logic.program,
         claims,
-        hints_for(logic, claims),
+        replace(hints_for(logic, claims), places=tag_places(logic, claims)),
         time_limit_s,
         progress,
         cycle_ms=logic.site.spec.cycle,

@@ -24,7 +24,7 @@ class Model:
     aig: Aig
     of: Sequence[int]  # each literal of the circuit, as a literal of this model
     ripens: Mapping[Timer, int] = field(default_factory=dict)  # abstract: the free inputs
-    guesses: Mapping[int, str] = field(default_factory=dict)  # abstract: candidate invariants of the pairs
+    guesses: Mapping[int, Pair] = field(default_factory=dict)  # abstract: candidates that a pair is in order
     elapsed: Sequence[int] = ()  # exact: ms since the last scan; all ones stands for any longer time too
 
 
@@ -80,8 +80,8 @@ def abstract(circuit: Circuit, pairs: Iterable[Pair]) -> Model:
     for (a, b), latch in older.items():
         both_run = aig.both(of[a.runs], of[b.runs])
         holds = aig.latches[latch] = aig.both(both_run, aig.either(latch, of[b.running] ^ 1))
-        guesses[aig.either(both_run ^ 1, holds)] = f"while both run, {aig.names[latch]}"
-        guesses[aig.either(of[b.runs] ^ 1, holds)] = f"while the second runs, {aig.names[latch]}"
+        guesses[aig.either(both_run ^ 1, holds)] = (a, b)
+        guesses[aig.either(of[b.runs] ^ 1, holds)] = (a, b)
     return Model(aig, of, ripens, guesses)
 
 
