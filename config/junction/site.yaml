@@ -7,13 +7,13 @@ timing: {release: 10s, throw: 4s}
 track:
   CityOut: {length: 80m}
   P1: {kind: points, length: 15m, reverse: right}
-  HarbourOut: {length: 50m}
+  HarbourOut: {length: 35m}
   X: {kind: diamond, length: 12m}
-  ParkOut: {length: 50m}
+  ParkOut: {length: 35m}
   HarbourIn: {length: 80m}
   ParkIn: {length: 80m}
   P2: {kind: points, length: 15m, reverse: right}
-  CityIn: {length: 50m}
+  CityIn: {length: 35m}
 links:
   - [CityOut.b, P1.toe]
   - [P1.normal, HarbourOut.a]

@@ -4,6 +4,8 @@ import csv
 import json
 import sys
 from collections.abc import Iterable
+from functools import lru_cache
+from io import TextIOWrapper
 from typing import Annotated, Any, Literal
 
 import typer
@@ -45,6 +47,7 @@ def _text(found: Iterable[Entry]) -> None:
         )
 
 
+@lru_cache(maxsize=4096)
 def _cell(text: str) -> str:
     """A spreadsheet must not take it for a formula."""
     return printable(f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text)
@@ -91,6 +94,10 @@ def command(
     until_ms = LAST_ID if until_ms is None else until_ms
     if (since_ms or 0) > until_ms:
         raise typer.BadParameter("--since is later than --until")
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(
+            write_through=False
+        )  # under PYTHONUNBUFFERED, each line would be a system call
     with open_record(state) as record:
         found = entries(record, Filter(since_ms or 0, until_ms, tuple(tag or ()), tuple(kind or ())))
         {"text": _text, "csv": _csv, "json": _json}[form](found)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from interlocking.emulator.model.path import Way
 from interlocking.emulator.model.world import World
 from interlocking.ladder.tree import tags_read
 from interlocking.principles.logic import Alarm, Logic
@@ -57,6 +58,12 @@ class Controller:
                 elif value("site.started"):
                     self._keyed.remove(name)
 
+    def _is_in_use(self, way: Way) -> bool:
+        """A tram is running over it, or is held on it and will."""
+        on = self._world.on
+        trams = (tram for step in way.steps for tram, leg in on.get(step.piece, ()) if leg.step == step)
+        return any(tram.overran or not tram.standing for tram in trams)
+
     def _release_locking(self) -> Iterator[str]:
         world, value, routes = self._world, self._value, self._logic.table.routes
         for signal, ways in world.ways.items():
@@ -64,7 +71,7 @@ class Controller:
                 value(f"{way.name}.set")
                 or any(value(f"{way.name}.holds_{t}") for t in routes[way.name].sections)
                 for way in ways
-                if not any(step.piece in world.on for step in way.steps)
+                if not self._is_in_use(way)
             )
             if not unused or world.signals[signal].shows_proceed or value(f"{signal}.cancelled"):
                 self._unused_ms.pop(signal, None)

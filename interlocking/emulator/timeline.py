@@ -15,6 +15,10 @@ def clock_text(time_ms: int) -> str:
     return f"{'-' if time_ms < 0 else ''}{minutes}:{rest_ms / 1000:05.2f}"
 
 
+def event_line(time_ms: int, text: str) -> str:
+    return f"{clock_text(time_ms):>9}  {printable(text)}"
+
+
 def timeline(simulation: Simulation, zero_ms: int = 0, also: Iterable[str] = ()) -> list[str]:
     """The last events, timed from `zero_ms`. `also` names more tags to follow."""
     logic, program = simulation.logic, simulation.logic.program
@@ -27,4 +31,4 @@ def timeline(simulation: Simulation, zero_ms: int = 0, also: Iterable[str] = ())
         if changes:
             events.append((at_ms, "    " + " ".join(changes)))
     events = sorted((event for event in events if event[0] >= zero_ms), key=lambda event: event[0])
-    return [f"{clock_text(at_ms - zero_ms):>9}  {printable(text)}" for at_ms, text in events[-_LINES:]]
+    return [event_line(at_ms - zero_ms, text) for at_ms, text in events[-_LINES:]]

@@ -14,6 +14,10 @@ class RefusedError(DeviceError):
     """The device answered properly, but with a refusal."""
 
 
+class BusyError(RefusedError):
+    """Another client may be driving the outputs, and depending on the watchdog."""
+
+
 class Readings(NamedTuple):
     values: Mapping[str, bool | str]  # text says why an input has no value
     as_of: Mapping[str, float] = {}  # for the values that may be older than the request

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pymodbus.pdu import DecodePDU, ModbusPDU, bit_message, register_message
 
 from interlocking.field.address import BIT_TABLES, Address
-from interlocking.field.driver import DeviceError, RefusedError
+from interlocking.field.driver import BusyError, DeviceError, RefusedError
 
 MAX_PDU_BYTES = 253  # 4.1
 MAX_READ = {"coil": 2000, "di": 2000, "hr": 125, "ir": 125}  # 6.1 to 6.4
@@ -23,12 +23,13 @@ _READS: dict[str, type[ModbusPDU]] = {
     "hr": register_message.ReadHoldingRegistersRequest,
     "ir": register_message.ReadInputRegistersRequest,
 }
+_BUSY = 6
 _EXCEPTIONS = {  # 7
     1: "illegal function",
     2: "illegal address",
     3: "illegal value",
     4: "device failure, or its watchdog has run out",
-    6: "busy, or another client owns the outputs",
+    _BUSY: "busy, or another client owns the outputs",
     10: "the gateway has no path to the unit",
     11: "the unit does not answer the gateway",
 }
@@ -97,7 +98,8 @@ def check_reply(request: Request, asked: tuple[int, int], answered: tuple[int, i
             f"{request}: mismatched reply (transaction and unit {answered}, where {asked} were asked)"
         )
     if len(pdu) == 2 and pdu[0] == request.pdu[0] | 0x80:
-        raise RefusedError(f"{request}: exception {pdu[1]} ({_EXCEPTIONS.get(pdu[1], 'not a standard one')})")
+        kind = BusyError if pdu[1] == _BUSY else RefusedError
+        raise kind(f"{request}: exception {pdu[1]} ({_EXCEPTIONS.get(pdu[1], 'not a standard one')})")
     size = len(request.reply_start) + request.data_bytes
     if len(pdu) != size:
         raise DeviceError(

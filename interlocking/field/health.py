@@ -51,6 +51,8 @@ class Monitor:
         stale = station.polls and not station.fresh
         if stale or (station.drives and not station.outputs.obeying):
             patience_s = station.device.stale_after / 1000 if station.cause else STARTING_S
+            if station.drives and station.device.guard.timeout:
+                patience_s += station.outputs.run_out_s  # one that has run out is reset only after this
             if self._state == "starting" and now - self._started_at < patience_s:
                 return "starting", station.cause
             return "down", station.cause or ("its inputs are stale" if stale else "its outputs have lapsed")

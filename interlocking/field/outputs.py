@@ -30,7 +30,7 @@ class Outputs:
         self._lapse_s = min(device.stale_after / 1000, watchdog_s)
         self._settle_s = device.stale_after / 2000
         # The last write may take until its timeout to arrive.
-        self._run_out_s = watchdog_s * WATCHDOG_TOLERANCE + device.reply_timeout_s
+        self.run_out_s = watchdog_s * WATCHDOG_TOLERANCE + device.reply_timeout_s
         self._wanted = self._sent = self._held = 0
         self._may_be_on = self.everything  # an earlier process may have left them on
         self._written_at = clock()
@@ -44,7 +44,7 @@ class Outputs:
 
     @property
     def armed(self) -> bool:
-        return self._clock() - self._kept_at <= self._lapse_s
+        return self._clock() <= self.lapses_at
 
     @property
     def obeying(self) -> bool:
@@ -61,11 +61,15 @@ class Outputs:
         return self._clock() < self._doubt_until
 
     @property
-    def starve_until(self) -> float:
-        """Until when to write nothing, so that the watchdog turns off what a failing write cannot."""
-        self._run_watchdog()
-        useful = not self.armed and self._may_be_on & ~self._held and self._run_out_s < float("inf")
-        return self._written_at + self._run_out_s if useful else NEVER
+    def lapses_at(self) -> float:
+        return self._kept_at + self._lapse_s
+
+    @property
+    def runs_out_at(self) -> float:
+        """When the watchdog, if nothing more is written, will have done all that it can."""
+        if self.off == self.everything or self.run_out_s == float("inf"):
+            return NEVER
+        return self._written_at + self.run_out_s
 
     def send(self, mask: int = 0) -> int:
         """Call at the moment of every write to the device. Gives the values for the outputs in `mask`."""
@@ -119,5 +123,5 @@ class Outputs:
         self.mismatch, self._differs_since = "", {}
 
     def _run_watchdog(self) -> None:
-        if self._clock() - self._written_at > self._run_out_s:
+        if self._clock() - self._written_at > self.run_out_s:
             self._may_be_on &= self._held

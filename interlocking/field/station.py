@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 
 from interlocking.field.clock import NEVER, now_s
-from interlocking.field.driver import DeviceError, Driver, Readings, RefusedError
+from interlocking.field.driver import BusyError, DeviceError, Driver, Readings, RefusedError
 from interlocking.field.outputs import Outputs
 from interlocking.field.schema import Device
 
@@ -118,12 +118,21 @@ class Station:
                 self._tripped = False
                 with suppress(DeviceError):
                     await self._turn_off()
-            if self._writing.due and not await self._writing.attempt(self._write):
-                self._writing.not_before = max(self._writing.not_before, self.outputs.starve_until)
+            if self._writing.due:
+                await self._attempt_write()
             if self._reading.due:
                 if not await self._reading.attempt(self._read):
                     self._may_have_restarted = True
                 self.on_polled(self)
+
+    async def _attempt_write(self) -> None:
+        job, was_armed = self._writing, self.outputs.armed
+        if await job.attempt(self._write):
+            return
+        if was_armed:  # all off must be tried as soon as the outputs lapse
+            job.not_before = min(job.not_before, self.outputs.lapses_at)
+        else:  # that has failed too, and more writes might only feed the watchdog
+            job.not_before = max(job.not_before, self.outputs.runs_out_at)
 
     async def _connect(self) -> None:
         self._may_have_restarted |= await self._driver.connect()
@@ -147,18 +156,27 @@ class Station:
 
     async def _turn_off(self) -> None:
         await self._connect()
-        await self._driver.write_outputs()
+        try:
+            await self._driver.write_outputs()
+        except RefusedError:  # it answers, so what it shows counts for more than its watchdog's time
+            with suppress(RefusedError):
+                self.outputs.read_back(await self._driver.read_back())
+            raise
         self.outputs.read_back(await self._driver.read_back())
 
     async def _arm(self) -> None:
         """Arming stops the watchdog for a moment, so the outputs go off first."""
         self.outputs.drop()
+        has_run_out = now_s() >= self.outputs.runs_out_at
         try:
             if self.outputs.off == self.outputs.everything:
                 await self._driver.read_back()  # an unanswered write would cost its neighbours their link
             await self._turn_off()
-        except RefusedError:
+        except RefusedError as refusal:
+            if isinstance(refusal, BusyError) or not has_run_out:
+                raise  # a reset would stop a watchdog that still has work to do
             await self._driver.set_watchdog("reset")
+            await self._driver.set_watchdog("arm")
             await self._turn_off()
         if self.outputs.mismatch:
             return

@@ -14,6 +14,7 @@ from interlocking.principles import (
     colour_lights,
     controllers,
     crossings,
+    ground_frames,
     locking,
     movements,
     point_health,
@@ -26,6 +27,8 @@ from interlocking.principles import (
     single_lines,
     start,
     streets,
+    train_stops,
+    traps,
 )
 from interlocking.principles.logic import Logic
 from interlocking.principles.sheet import Sheet
@@ -39,17 +42,8 @@ def _templates(site: Site) -> list[Callable[[Sheet], None]]:
     """A template that wires into a terminal comes before the one that reads it."""
     if not site.track.pieces:
         return []
-    functions = (
-        start,
-        restrictions,
-        movements,
-        controllers,
-        point_health,
-        single_lines,
-        crossings,
-        streets,
-        blocks,
-    )
+    tramway = (controllers, point_health, single_lines, crossings, streets)
+    functions = (start, restrictions, movements, *tramway, ground_frames, traps, train_stops, blocks)
     core = (signals, rules, calls, routes, locking, points, sections)
     return [*(m.write for m in functions), _ASPECTS[site.rulebook.signals], *(m.write for m in core)]
 

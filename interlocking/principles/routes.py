@@ -80,5 +80,7 @@ def _clear(sheet: Sheet, route: Route) -> None:
     sheet.stage = Stage.CLEAR
     r = Tags(route.name)
     lying = all_of(Tags(p)[f"set_{lie}"] & _on_power(sheet, p) for p, lie in _lies(sheet, route).items())
-    further = all_of(sheet.terminals.clearing_needs[route.name])
-    sheet.rung("S1", r.proceed, "cleared", r.set & lying & r.empty & r.open & further)
+    ready = r.set & lying & r.empty & r.open
+    if further := sheet.terminals.clearing_needs[route.name]:
+        ready = sheet.rung("S1", r.ready, "ready to clear", ready) & all_of(further)
+    sheet.rung("S1", r.proceed, "cleared", ready)

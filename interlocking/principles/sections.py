@@ -1,6 +1,6 @@
 """Sections: what is believed of train detection (G2, G6, P11)."""
 
-from interlocking.ladder.tree import FALSE, TRUE, Expr, any_of, tof, ton
+from interlocking.ladder.tree import FALSE, TRUE, Expr, all_of, any_of, tof, ton
 from interlocking.principles.sheet import Sheet, Stage
 from interlocking.site.tags import Tags, valid
 from interlocking.site.track import End
@@ -85,7 +85,7 @@ def _belief(sheet: Sheet, name: str) -> None:
     t, counted = Tags(name), sheet.track.detection[name] == "axle_counter"
     sheet.command(t.reset, "Reset section", t.resetting, confirm=True)
     sheet.rung("G6", t.resetting, "being reset", t.reset & (valid(t.clear) if counted else t.steady))
-    believed: Expr = t.steady & ~t.lost
+    believed = t.steady & ~t.lost & all_of(sheet.terminals.section_needs[name])
     if counted:
         sheet.output(
             "G6",

@@ -53,7 +53,8 @@ class Terminals:
     points_unsealed: Contacts[str] = _terminal()  # in parallel, to let a key move them over a failed section
     route_needs: Contacts[str] = _terminal()  # in series, to be set and to show proceed
     setting_needs: Contacts[str] = _terminal()  # in series, to be set only
-    clearing_needs: Contacts[str] = _terminal()  # in series, to show proceed only
+    clearing_needs: Contacts[str] = _terminal()  # in series, to show proceed once it is `ready`
+    section_needs: Contacts[str] = _terminal()  # in series, to be believed free
     unsignalled: Contacts[str] = _terminal()  # in parallel, while a tram may run through a section either way
     # By signal and output: in parallel, to light it. A signal with any of these lit shows proceed.
     aspects: defaultdict[str, Contacts[str]] = field(

@@ -1,10 +1,11 @@
 """The record as a list of entries, filtered by time, tag and kind."""
 
 import json
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple, get_args
 
 from interlocking.files.errors import unknown, unusable
@@ -13,7 +14,10 @@ from interlocking.recorder.reader import LAST_ID, Record
 from interlocking.recorder.rows import EventKind
 
 KINDS = ("input", "validity", "request", "output", "coil", *get_args(EventKind))
-_SOUGHT_SLOTS = 8  # up to this many, SQLite finds the rows faster than Python can look through them
+_INDEXED_SLOTS = 100  # with more, nearly every row is wanted anyway
+_COLUMNS = "SELECT utc_ms, scan_ms, kind, subject, who, body FROM rows"
+_CHANGED = """SELECT checkpoint + value FROM by_slot, json_each(offsets)
+    WHERE checkpoint = :start AND slot IN ({slots})"""
 
 
 class Entry(NamedTuple):
@@ -57,8 +61,8 @@ class _Selection:
             if wanted.passes(kind, tag)
             for sign, value in (("+", True), ("-", False))
         }
-        sought = [f"instr(body, '{word} ')" for word in self.words]
-        self.where = " OR ".join(["kind != 'scan'", *sought]) if len(sought) <= 2 * _SOUGHT_SLOTS else "true"
+        slots = {word[1:] for word in self.words}
+        self.slots = ",".join(slots) if len(slots) <= _INDEXED_SLOTS else None
 
 
 def _check_tags(record: Record, wanted: Filter, programs: list[Program]) -> None:
@@ -81,23 +85,43 @@ def entries(record: Record, wanted: Filter) -> Iterator[Entry]:
     if (wanted.since_ms, wanted.until_ms) != (0, LAST_ID):
         query = "SELECT coalesce(min(id), 1), coalesce(max(id), 0) FROM rows WHERE utc_ms BETWEEN ? AND ?"
         first, last = record.database.execute(query, (wanted.since_ms, wanted.until_ms)).fetchone()
-    return (
-        entry
+    events = "SELECT DISTINCT kind, subject FROM rows WHERE kind != 'scan' AND kind != 'checkpoint'"
+    numbers = "SELECT id FROM rows WHERE kind != 'scan' AND kind = ? AND subject = ?"
+    event_ids = sorted(
+        number
+        for kind, subject in record.database.execute(events).fetchall()
+        if kind in KINDS and wanted.passes(kind, subject)
+        for (number,) in record.database.execute(numbers, (kind, subject))
+    )
+    return chain.from_iterable(
+        _stretch(record, wanted, selections[digest], start, end, event_ids)
         for (start, digest), (end, _) in pairwise([(0, ""), *checkpoints, (LAST_ID, "")])
         if end > first and start <= last
-        for entry in _stretch(record, wanted, selections[digest], start, end)
     )
 
 
-def _stretch(record: Record, wanted: Filter, selection: _Selection, start: int, end: int) -> Iterator[Entry]:
-    query = f"""SELECT utc_ms, scan_ms, kind, subject, who, body FROM rows NOT INDEXED
-        WHERE id > ? AND id < ? AND utc_ms BETWEEN ? AND ? AND ({selection.where}) ORDER BY id"""
+def _stretch(
+    record: Record, wanted: Filter, selection: _Selection, start: int, end: int, event_ids: list[int]
+) -> Iterator[Entry]:
+    """Between two checkpoints. The rows after the last are not in `by_slot` yet."""
+    which = "id > :start AND id < :end"
+    if selection.slots is not None and end != LAST_ID:
+        changed = _CHANGED.format(slots=selection.slots)
+        which = f"id IN ({changed} UNION ALL SELECT value FROM json_each(:events))"
+    events = str(event_ids[bisect(event_ids, start) : bisect(event_ids, end)])
+    query = f"{_COLUMNS} WHERE {which} AND +utc_ms BETWEEN :since AND :until ORDER BY id"
+    limits = {
+        "start": start,
+        "end": end,
+        "events": events,
+        "since": wanted.since_ms,
+        "until": wanted.until_ms,
+    }
+    meaning_of = selection.words.get
     # Fetched whole: a reader that waits on a pager must not hold the writer's log open.
-    rows = record.database.execute(query, (start, end, wanted.since_ms, wanted.until_ms)).fetchall()
-    for utc_ms, scan_ms, kind, subject, who, body in rows:
+    for utc_ms, scan_ms, kind, subject, who, body in record.database.execute(query, limits).fetchall():
         if kind == "scan":
-            askers = json.loads(who) if who else {}
-            for tag_kind, tag, value, text in filter(None, map(selection.words.get, body.split())):
-                yield Entry(utc_ms, scan_ms, tag_kind, tag, value, askers.get(tag, ""), text)
+            for kind, tag, value, text in filter(None, map(meaning_of, body.split())):
+                yield Entry(utc_ms, scan_ms, kind, tag, value, who and json.loads(who).get(tag, ""), text)
         elif kind in KINDS and wanted.passes(kind, subject):
             yield Entry(utc_ms, scan_ms, kind, subject, None, who, body)

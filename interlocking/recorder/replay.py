@@ -3,10 +3,11 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from interlocking.ladder.scan import Scanner, State
 from interlocking.recorder.reader import DAMAGE, Record
-from interlocking.recorder.rows import FIRST_HASH, SEAL, Checkpoint, Row, Scan, change
+from interlocking.recorder.rows import FIRST_HASH, SEAL, Checkpoint, Row, Scan, change, slot_index
 from interlocking.recorder.wording import utc_text
 
 _NAMED_TAGS = 5
@@ -108,15 +109,23 @@ def _solve(record: Record, report: Report) -> None:
                 report.findings.append(_mismatch(scanner, row, state.values, recorded))
 
 
+def _check_indexes(record: Record, report: Report) -> None:
+    """Sound rows are not enough, as `log` and `why` reach them through the indexes."""
+    verdict = record.database.execute("PRAGMA integrity_check(1)").fetchone()[0]
+    if verdict != "ok":
+        report.findings.append(f"the file is damaged: {verdict}")
+    for (start, _), (end, _) in () if report.findings else pairwise(record.checkpoints()):
+        stored = record.database.execute("SELECT * FROM by_slot WHERE checkpoint = ? ORDER BY slot", (start,))
+        if stored.fetchall() != slot_index(record.database, start, end):
+            report.findings.append(f"the index of rows {start} to {end} is altered")
+
+
 def replay(record: Record) -> Report:
     report = Report()
     try:
         record.database.execute("BEGIN")  # one view of it, though the runtime writes and prunes meanwhile
         _solve(record, report)
-        # The rows are sound, but `log` and `why` reach them through the indexes.
-        verdict = record.database.execute("PRAGMA integrity_check(1)").fetchone()[0]
-        if verdict != "ok":
-            report.findings.append(f"the file is damaged: {verdict}")
+        _check_indexes(record, report)
     except DAMAGE as error:
         report.findings.append(f"the record cannot be read beyond {report.rows} rows: {error}")
     return report

@@ -6,12 +6,15 @@
 4. `stop` and `gap` rows say that nothing is known until the next checkpoint.
 5. A `pruned` row names the first row that retention kept, and the hash before it.
 6. `record.seal` names the last row written, so that a record whose end is cut off can be told.
+7. `by_slot` only speeds up queries. Between each two checkpoints, it lists the rows that changed a slot.
 
 Rows of every other kind are events, and their body is a sentence.
 """
 
 import hashlib
 import json
+import sqlite3
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,6 +39,8 @@ SCHEMA = f"""
         kind TEXT, subject TEXT, who TEXT, body TEXT, hash BLOB);
     CREATE INDEX by_time ON rows (utc_ms);
     CREATE INDEX by_kind ON rows (kind, subject) WHERE kind != 'scan';
+    CREATE TABLE by_slot (
+        checkpoint INTEGER, slot INTEGER, offsets TEXT, PRIMARY KEY (checkpoint, slot)) WITHOUT ROWID;
     CREATE TABLE setups (digest TEXT PRIMARY KEY, body BLOB);
     PRAGMA user_version = {FORMAT};
     COMMIT;
@@ -109,7 +114,6 @@ class Scan(NamedTuple):
     askers: dict[str, str]  # request -> who made it
 
     def row(self, number: int) -> Row:
-        """Each slot stands between its sign and a space, where a query can find it as text."""
         slots = [*(f"+{slot} " for slot in self.change.on), *(f"-{slot} " for slot in self.change.off)]
         who = json.dumps(self.askers) if self.askers else ""
         body = f"{self.skipped} {self.elapsed_ms} {''.join(slots)}"
@@ -121,6 +125,20 @@ class Scan(NamedTuple):
         on, off = ([int(slot[1:]) for slot in slots if slot[0] == sign] for sign in "+-")
         askers = json.loads(row.who) if row.who else {}
         return cls(row.utc_ms, row.scan_ms, int(skipped), int(elapsed_ms), Change(on, off), askers)
+
+
+def slot_index(database: sqlite3.Connection, start: int, end: int) -> list[tuple[int, int, str]]:
+    """What `by_slot` holds for the rows between two checkpoints."""
+    offsets: defaultdict[str, list[str]] = defaultdict(list)
+    query = (
+        "SELECT CAST(id - ? AS TEXT), CAST(body AS TEXT) FROM rows WHERE id > ? AND id < ? AND kind = 'scan'"
+    )
+    for offset, body in database.execute(query, (start, start, end)):
+        for word in body.split()[2:]:
+            offsets[word[1:]].append(offset)
+    return sorted(
+        (start, int(slot), f"[{','.join(rows)}]") for slot, rows in offsets.items() if slot.isdecimal()
+    )
 
 
 class Checkpoint(NamedTuple):

@@ -21,6 +21,7 @@ from interlocking.recorder.rows import (
     Seal,
     Setup,
     refuse_newer,
+    slot_index,
 )
 
 Entry = Event | Scan | Checkpoint
@@ -132,6 +133,11 @@ class Store:
             chained.append((*row[:-1], last.hash))
         with self._database:
             self._database.executemany("INSERT INTO rows VALUES (?, ?, ?, ?, ?, ?, ?, ?)", chained)
+            for end in (row.id for row in rows if row.kind == "checkpoint"):
+                before = "SELECT id FROM rows WHERE kind = 'checkpoint' AND id < ? ORDER BY id DESC LIMIT 1"
+                for (start,) in self._database.execute(before, (end,)).fetchall():
+                    index = slot_index(self._database, start, end)
+                    self._database.executemany("INSERT OR REPLACE INTO by_slot VALUES (?, ?, ?)", index)
         self._last = last
 
     def seal(self, utc_ms: int) -> Seal:
@@ -157,6 +163,7 @@ class Store:
             before = "SELECT hex(hash) FROM rows WHERE id < ? ORDER BY id DESC LIMIT 1"
             kept = {"first": number, "after": database.execute(before, (number,)).fetchone()[0].lower()}
             database.execute("DELETE FROM rows WHERE id < ?", (number,))
+            database.execute("DELETE FROM by_slot WHERE checkpoint < ?", (number,))
         if kept:
             in_use = "SELECT subject FROM rows WHERE kind != 'scan' AND kind = 'checkpoint'"
             database.execute(

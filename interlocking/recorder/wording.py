@@ -1,6 +1,7 @@
 """UTC times, as they are shown and typed."""
 
 from datetime import UTC, datetime, time, timedelta
+from functools import lru_cache
 
 from interlocking.files.quantities import duration_ms
 
@@ -12,8 +13,15 @@ def to_utc_ms(moment: datetime) -> int:
     return (moment - _EPOCH) // _MILLISECOND
 
 
+@lru_cache(maxsize=1)
+def _hour_text(hours: int) -> str:
+    return (_EPOCH + timedelta(hours=hours)).isoformat()[:13]
+
+
 def utc_text(utc_ms: int) -> str:
-    return (_EPOCH + utc_ms * _MILLISECOND).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    """Several times faster than `isoformat`, which would take most of a long query's time."""
+    digits = str(10**7 + utc_ms // 60_000 % 60 * 10**5 + utc_ms % 60_000)
+    return f"{_hour_text(utc_ms // 3_600_000)}:{digits[1:3]}:{digits[3:5]}.{digits[5:]}Z"
 
 
 def parse_time_ms(text: str) -> int:

@@ -9,6 +9,7 @@ from interlocking.site.schema.terms import Detection
 from interlocking.site.track import ENDS, End, Track
 
 _POINTS_KEYS = {"normal", "reverse", "worked", "works_with", "lock", "indicator", "trap"}
+_COLOUR_LIGHT_KEYS = ("kind", "aspects", "junction_indicator", "repeats")
 _EQUIPMENT = (
     "track",
     "signals",
@@ -97,14 +98,27 @@ class _Builder:
         detected = {name: kind for name, kind in detection.items() if kind != "none"}
         return {piece: section for piece, section in named.items() if section in detected}, detected
 
-    def signals(self) -> dict[str, End]:
+    def signals(self, rulebook: Rulebook) -> dict[str, End]:
         names: dict[End, str] = {}
         for name, signal in self.spec.signals.items():
             end = self.end(signal.at, "signals", name, "at")
             if end and names.setdefault(end, name) != name:
                 self.refuse(f"{names[end]} already stands at {end}", "signals", name, "at")
-            for repeated in set(signal.repeats) - self.spec.signals.keys():
-                self.refuse(unknown("signal", repeated, self.spec.signals), "signals", name, "repeats")
+            stopping = (
+                [other for other, each in self.spec.signals.items() if each.kind == "main"]
+                if signal.repeats
+                else []
+            )
+            for repeated in set(signal.repeats) - set(stopping):
+                self.refuse(unknown("main signal", repeated, stopping), "signals", name, "repeats")
+            for key in () if rulebook.signals == "colour_lights" else _COLOUR_LIGHT_KEYS:
+                if key in signal.model_fields_set and (key != "kind" or signal.kind == "distant"):
+                    self.refuse(
+                        f"this `{key}` is for colour lights, which {rulebook.name} lacks",
+                        "signals",
+                        name,
+                        key,
+                    )
         return {name: end for end, name in names.items()}
 
     def together(self) -> dict[str, tuple[str, ...]]:
@@ -126,7 +140,7 @@ class _Builder:
 def build_track(document: Document[SiteFile], rulebook: Rulebook) -> Track:
     builder, spec = _Builder(document), document.value
     builder.names()
-    links, signal_ends = builder.links(), builder.signals()
+    links, signal_ends = builder.links(), builder.signals(rulebook)
     section_of, detection = builder.sections(spec.detection or rulebook.detection)
     stop_signals = {end: name for name, end in signal_ends.items() if spec.signals[name].kind != "distant"}
     buffers, together = builder.buffers(links), builder.together()

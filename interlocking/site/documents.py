@@ -22,7 +22,7 @@ def _conditions(route: Route) -> Iterator[str]:
         yield f"requires {options.requires}"
     if options.automatic:
         yield "automatic"
-    if options.approach_release:
+    if route.approach_released:
         yield "approach released"
     if route.platform:
         yield f"a train has stood in {route.platform}"

@@ -1,5 +1,6 @@
 """Where the rulebooks differ. Nothing else tests a rulebook's name."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -21,9 +22,11 @@ class Rulebook:
     braking_mps2: float
     overlap_m: float
     release_ms: int
+    approach_m: float | None  # None: the stopping distance
     movement_clearance_m: float
     # P6: whether a signal may keep following detection while its points are worked by hand.
     proceed_over_manual: bool
+    crank_release: bool  # hand working must first be released, which holds the signals at stop
     # D3
     indicator_with_signal: bool
     unindicated_uses: tuple[str, ...]
@@ -42,8 +45,10 @@ NSW_LIGHT_RAIL = Rulebook(
     braking_mps2=1.2,
     overlap_m=10.0,
     release_ms=30_000,
+    approach_m=None,
     movement_clearance_m=100.0,
     proceed_over_manual=True,
+    crank_release=False,
     indicator_with_signal=False,
     unindicated_uses=(),
 )
@@ -70,6 +75,8 @@ UK_RAILWAY = replace(
     braking_mps2=0.6,
     overlap_m=183.0,
     release_ms=120_000,
+    approach_m=math.inf,  # a driver acts on the aspects of signals far in rear
+    crank_release=True,
     movement_clearance_m=400.0,
     unindicated_uses=("depot", "emergency", "siding"),
 )

@@ -1,6 +1,7 @@
 """A loaded site, and the distances and times that follow from its figures."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +12,8 @@ from interlocking.site.build import build_track
 from interlocking.site.rulebooks import RULEBOOKS, Rulebook
 from interlocking.site.schema.layout import RouteOptions
 from interlocking.site.schema.site_file import SiteFile
-from interlocking.site.track import FIRST_ENDS, End, Track
+from interlocking.site.schema.terms import Hand
+from interlocking.site.track import FIRST_ENDS, End, Step, Track
 
 GRAVITY_MPS2 = 9.81
 
@@ -89,9 +91,29 @@ class Site:
 
     def approach_m(self, signal: str) -> float:
         """How far back a tram counts as approaching."""
-        return (
-            self.spec.signals[signal].approach or self.stopping_at(self.track.signal_ends[signal]).distance_m
-        )
+        stated_m = self.spec.signals[signal].approach or self.rulebook.approach_m
+        return stated_m or self.stopping_at(self.track.signal_ends[signal]).distance_m
+
+    def hand(self, steps: Sequence[Step]) -> Hand:
+        """The way that a path first turns at facing points."""
+        legs: list[Hand] = [getattr(self.track.pieces[s.piece], s.way_out) for s in steps if s.facing]
+        return next((leg for leg in legs if leg != "ahead"), "ahead")
+
+    def approach_released(self, signal: str, steps: Sequence[Step], options: RouteOptions) -> bool:
+        if options.approach_release is not None or self.rulebook.signals != "colour_lights":
+            return bool(options.approach_release)
+        before_mps = self.speed_mps(self.track.signal_ends[signal].piece)
+        return self.hand(steps) != "ahead" and any(self.speed_mps(s.piece) < before_mps for s in steps)
+
+    def repeated_by(self, distant: str) -> list[str]:
+        """A distant's stop signals: those that the site lists, and the next along every way."""
+        signals, ends = list(self.spec.signals[distant].repeats), [self.track.signal_ends[distant]]
+        for end in ends:
+            if end in self.track.stop_signals:
+                signals.append(self.track.stop_signals[end])
+            else:
+                ends += [step.exit for step in self.track.steps_beyond(end) if step.exit not in ends]
+        return list(dict.fromkeys(signals))
 
     def release_ms(self, signal: str) -> int:
         """How long locking outlives a cancellation. Left to itself it is at least the time to stop."""

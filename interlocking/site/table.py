@@ -23,6 +23,7 @@ class Route:
     kind: Kind
     code: str
     hand: Hand
+    approach_released: bool
     options: RouteOptions
     steps: Path
     sections: tuple[str, ...]  # in the order in which a tram leaves them
@@ -83,12 +84,6 @@ def _grouped(pairs: Iterable[tuple[str, Route]]) -> dict[str, list[Route]]:
     return dict(groups)
 
 
-def _hand(site: Site, path: Path) -> Hand:
-    legs = (getattr(site.track.pieces[step.piece], step.way_out) for step in path if step.facing)
-    hand: Hand = next((leg for leg in legs if leg != "ahead"), "ahead")
-    return hand
-
-
 def _route(site: Site, name: str, entry: str, path: Path, kind: Kind, options: RouteOptions) -> Route:
     track, end = site.track, path[-1].exit
     leaving = tuple(reversed(dict.fromkeys(track.section_of[step.piece] for step in reversed(path))))
@@ -122,7 +117,8 @@ def _route(site: Site, name: str, entry: str, path: Path, kind: Kind, options: R
         exit=track.stop_signals.get(end, str(end)),
         kind=kind,
         code=options.code or name.removeprefix(f"{entry}-"),
-        hand=_hand(site, path),
+        hand=site.hand(path),
+        approach_released=kind == "call_on" or site.approach_released(entry, path, options),
         options=options,
         steps=path,
         sections=sections,

@@ -11,7 +11,7 @@ from interlocking.recorder.query import Filter, entries
 from interlocking.recorder.reader import open_record
 from interlocking.recorder.rows import RECORD, bits
 from interlocking.recorder.why import why_at
-from interlocking.recorder.wording import parse_time_ms, to_utc_ms
+from interlocking.recorder.wording import parse_time_ms, to_utc_ms, utc_text
 from tests.recorder.runs import SITE, START_MS, recorded, report_of
 
 
@@ -108,6 +108,8 @@ def test_times_as_people_type_them():
     now_ms = to_utc_ms(datetime.now(UTC))
     for text in ("2027-01-15T08:00:00Z", "2027-01-15 08:00", "2027-01-15T19:00:00.000+11:00"):
         assert parse_time_ms(text) == START_MS
+    for utc_ms in range(0, 2 * START_MS, 7_777_777_777):
+        assert parse_time_ms(utc_text(utc_ms)) == utc_ms
     assert parse_time_ms("10min") == pytest.approx(now_ms - 600_000, abs=60_000)
     assert parse_time_ms("6:23:28") % 86_400_000 == 23_008_000 == parse_time_ms("17:23:28+11:00") % 86_400_000
     assert now_ms - 86_400_000 < parse_time_ms("23:59:59") <= now_ms + 60_000

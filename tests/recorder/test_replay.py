@@ -52,6 +52,7 @@ def test_a_record_in_format_1_replays():
         ("DELETE FROM rows WHERE id > 30", "the end is cut off: rows 31 to"),
         ("DELETE FROM rows", "the end is cut off: rows 1 to"),
         ("DELETE FROM setups", "program are altered or missing"),
+        ("DELETE FROM by_slot WHERE slot = 0", "the index of rows"),
         ("DROP TABLE rows", "cannot be read"),
     ],
 )

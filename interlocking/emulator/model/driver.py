@@ -8,7 +8,7 @@ from interlocking.site.site import GRAVITY_MPS2
 
 TICK_MS = 200
 TICK_S = TICK_MS / 1000
-ACCELERATION_MPS2 = 1.0
+ACCELERATION_MPS2 = 1.2
 EASY_BRAKING = 0.8  # the share of service braking that a driver plans on
 SHORT_OF_STOP_M = 1.0
 SHORT_OF_TRAM_M = 3.0

@@ -66,7 +66,10 @@ class Traffic(Equipment):
         world = self.world
         self.sent += 1
         tram = Tram(world, f"tram{self.sent}")
-        tram.top_speed_mps = max(world.limits_mps.values()) * min(1.0, world.random.uniform(_SLOWEST, 1.4))
+        if self.sent > len(self._arrivals_ms):  # the first at each entrance keep no one waiting for a start
+            tram.top_speed_mps = max(world.limits_mps.values()) * min(
+                1.0, world.random.uniform(_SLOWEST, 1.4)
+            )
         self._journeys[tram] = _Journey(world.random.randint(*GIVE_UP_MS))
         return tram
 
@@ -219,10 +222,10 @@ class Traffic(Equipment):
         """Cancels for drivers who have given up, and routes for trams that cannot call their own."""
         world, first = self.world, {}
         for tram in sorted(world.trams, key=lambda t: t.front_m - t.next_signal[1] if t.next_signal else 0):
-            if tram.next_signal and tram in self._journeys:
+            if tram.next_signal:
                 first[tram.next_signal[0]] = tram
         for signal, tram in first.items():
-            if self._journeys[tram].withdrawn_ms is not None:
+            if tram in self._journeys and self._journeys[tram].withdrawn_ms is not None:
                 yield f"{signal}.cancel"
             elif not world.site.takes_calls(signal) and not world.signals[signal].shows_proceed:
                 tram.code_for(signal, [way.code for way in self._ways.get(signal, ())])

@@ -81,6 +81,12 @@ class World:
                 self._stoppers.setdefault(piece, []).append(equipment)
         self.stir()
 
+    @property
+    def codes(self) -> set[str]:
+        """All that a tram can send here."""
+        of_routes = {way.code for ways in self.ways.values() for way in ways}
+        return of_routes.union(*(equipment.codes for equipment in self.equipment))
+
     def read(self, tag: str) -> bool:
         return self.forced.get(tag, self.inputs.get(tag, False))
 
@@ -107,11 +113,17 @@ class World:
         self.note(f"fault: {equipment.name} {equipment.faults[fault].meaning}")
         self.stir()
 
-    def mend(self, equipment: Equipment) -> None:
-        if equipment.failed:
-            equipment.failed.clear()
+    def mend(self, equipment: Equipment, fault: str | None = None) -> None:
+        """Takes off one fault, or all."""
+        if mended := equipment.failed & {fault} if fault else set(equipment.failed):
+            equipment.failed -= mended
             self.note(f"{equipment.name} is mended")
             self.stir()
+
+    def act(self, equipment: Equipment, action: str) -> None:
+        self.note(f"{equipment.name} {equipment.actions[action]}")
+        equipment.act(action)
+        self.stir()
 
     def note(self, text: str) -> None:
         self.notes.append((self.now_ms, text))

@@ -48,10 +48,8 @@ class _Names:
         return True
 
     def orders(self, orders: Orders, keys: Keys) -> None:
-        codes = {way.code for ways in self.world.ways.values() for way in ways}
-        codes.update(code for equipment in self.world.equipment for code in equipment.codes)
         for code in orders.code or ():
-            self.known("code", code, codes, (*keys, "code"))
+            self.known("code", code, self.world.codes, (*keys, "code"))
         for signal in orders.passes:
             stoppers = {*self.world.signals, *(equipment.name for equipment in self.world.equipment)}
             self.known("signal", signal, stoppers - self.world.track.pieces.keys(), (*keys, "passes"))

@@ -148,9 +148,7 @@ class Play:
             if equipment.name in step.mend:
                 self.world.mend(equipment)
             if (action := step.do.get(equipment.name, "")) in equipment.actions:
-                self.world.note(f"{equipment.name} {equipment.actions[action]}")
-                equipment.act(action)
-                self.world.stir()
+                self.world.act(equipment, action)
 
     def _disturb_wiring(self, step: Step) -> None:
         wiring, wired = self.simulation.wiring, wired_to(self.simulation)

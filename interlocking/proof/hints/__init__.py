@@ -7,6 +7,7 @@ from interlocking.proof.hints import (
     colour_lights,
     controllers,
     crossings,
+    ground_frames,
     locking,
     movements,
     operation,
@@ -19,7 +20,7 @@ from interlocking.proof.hints.guesses import Guesses
 # Witnesses come last, as the others say what a healthy field reads.
 _FUNCTIONS = (
     *(locking, operation),
-    *(colour_lights, single_lines, movements, controllers, crossings, streets, blocks),
+    *(colour_lights, single_lines, movements, controllers, crossings, streets, ground_frames, blocks),
     witnesses,
 )
 
@@ -28,4 +29,5 @@ def hints_for(logic: Logic, claims: Claims) -> Hints:
     guesses = Guesses(logic, claims)
     for function in _FUNCTIONS if logic.site.track.pieces else ():
         function.guess(guesses)
+    guesses.hints.rest = guesses.healthy
     return guesses.hints

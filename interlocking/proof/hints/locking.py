@@ -1,6 +1,6 @@
 """Why route locking is safe: a driver's authority never outlasts the lock, and a lock holds its points."""
 
-from interlocking.ladder.tree import Expr, any_of, none_of
+from interlocking.ladder.tree import any_of, none_of
 from interlocking.proof.hints.guesses import Guesses
 from interlocking.proof.properties.watch import observer
 from interlocking.site.schema.terms import LIES, other
@@ -23,9 +23,6 @@ def guess(guesses: Guesses) -> None:
         move, _, suffix = rung.coil[1:].rpartition(".")
         if suffix.startswith("over_") and move not in guesses.table.routes:
             guesses.always(~observer(move)[suffix])
-    for claim in guesses.claims.properties:
-        if claim.name.endswith(" shared"):
-            guesses.always(~claim.never)
 
 
 def _route(guesses: Guesses, route: Route) -> None:
@@ -69,8 +66,3 @@ def _points(guesses: Guesses, name: str) -> None:
         guesses.implies(p[f"drive_{lie}"], g.moving, command)
         guesses.implies(g[f"set_{other(lie)}"], warrant, g[f"command_{other(lie)}"], ~g.moving)
         guesses.implies(p.due & ~p.starting & command, warrant)
-        guesses.always(_same(w[f"starts_{lie}"], observer(f"~{name}")[f"starts_{lie}.now"]))
-
-
-def _same(one: Expr, two: Expr) -> Expr:
-    return (one & two) | (~one & ~two)

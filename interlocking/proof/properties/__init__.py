@@ -13,6 +13,7 @@ from interlocking.proof.properties import (
     colour_lights,
     controllers,
     crossings,
+    ground_frames,
     movements,
     operation,
     points,
@@ -26,7 +27,7 @@ from interlocking.site.site import Site
 # One that adds to the Watch's tables comes before those that read them.
 _FUNCTIONS = (
     authority,
-    *(colour_lights, single_lines, movements, controllers, crossings, streets, blocks),
+    *(colour_lights, single_lines, movements, controllers, crossings, streets, ground_frames, blocks),
     *(signals, points, operation),
 )
 

@@ -18,6 +18,7 @@ class Move:
     signal: str
     kind: str  # main, shunt or call_on
     steps: tuple[Step, ...]
+    options: RouteOptions
     intended: bool  # the site means trams to make it
     sections: list[str]  # in the order in which a tram leaves them; a call-on stops short of its platform
     lies: Lies
@@ -95,6 +96,7 @@ def _move(
         signal=signal,
         kind=kind,
         steps=steps,
+        options=options,
         intended=_workable(track, lies) and not options.omit and (kind != "call_on" or options.call_on),
         sections=sections[:-1] if kind == "call_on" else sections,
         lies=lies,

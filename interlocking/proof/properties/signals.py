@@ -54,7 +54,7 @@ def _lying(watch: Watch, lies: Lies) -> Expr:
 
 
 def _promises(watch: Watch, move: Move) -> None:
-    name, shown, pieces = move.name, observer(move.name).shown, watch.track.pieces
+    name, shown = move.name, observer(move.name).shown
     seen = all(step.piece in watch.track.section_of for step in move.steps)
     clear = all_of(map(watch.clear, move.sections)) if seen and move.sections else FALSE
     watch.never("S1", f"{name} clear", f"{name} shows proceed only with its sections clear", shown & ~clear)
@@ -65,8 +65,7 @@ def _promises(watch: Watch, move: Move) -> None:
         text = f"{name} does not clear again while a tram that it admitted has authority"
         watch.never("R8", f"{name} one tram", text, observer(name).second_tram)
     if watch.site.rulebook.signals == "bars":
-        legs = [getattr(pieces[step.piece], step.way_out) for step in move.steps if step.facing]
-        hand = next(iter([leg for leg in legs if leg != "ahead"]), "ahead")
+        hand = watch.site.hand(move.steps)
         text = f"{move.signal} shows {hand} for {name}"
         watch.never("S2", f"{name} direction", text, shown & ~watch.tag(Tags(move.signal)[hand]))
     if not watch.site.rulebook.proceed_over_manual:

@@ -5,7 +5,3 @@ from interlocking.files.document import Schema
 
 class Block(Schema):
     at: str
-
-
-class GroundFrame(Schema):
-    points: list[str]

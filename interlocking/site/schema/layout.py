@@ -66,4 +66,10 @@ class RouteOptions(Schema):
     )
     overlap: Metres | None = None
     call_on: bool = Field(False, description="Add a call-on route, for when its last section is occupied.")
-    approach_release: bool = Field(False, description="It clears only once the train is at the signal.")
+    approach_release: bool | None = Field(
+        None, description="It clears only as the train nears. By default, where it diverges to a lower speed."
+    )
+
+
+class GroundFrame(Schema):
+    points: list[Name] = Field(min_length=1, description="Those that its levers work.")

@@ -6,10 +6,10 @@ from pydantic import Field
 
 from interlocking.files.document import Schema
 from interlocking.files.quantities import Metres, MetresPerSecond2, Milliseconds
-from interlocking.site.schema.blocks import Block, GroundFrame
+from interlocking.site.schema.blocks import Block
 from interlocking.site.schema.controllers import Controller, Detector
 from interlocking.site.schema.crossings import Crossing
-from interlocking.site.schema.layout import Piece, RouteOptions, Section, Signal
+from interlocking.site.schema.layout import GroundFrame, Piece, RouteOptions, Section, Signal
 from interlocking.site.schema.movements import Movements
 from interlocking.site.schema.single_lines import SingleLine
 from interlocking.site.schema.streets import Street

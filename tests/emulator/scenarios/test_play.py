@@ -124,7 +124,8 @@ def test_the_beginning_can_be_set(tmp_path):
         - {expect: not P1.lies_normal, throughout: 4600ms}
         - {expect: T.through, within: 1min}
         """,
-        top="begins: power_on\nlies: {P1: reverse}\nthrows: {P1: 5s}\ntrams: [{name: T, waits_at: S1, code: B}]",
+        top="begins: power_on\nlies: {P1: reverse}\nthrows: {P1: 5s}\n"
+        "trams: [{name: T, waits_at: S1, code: B}]",
     )
 
 

@@ -1,0 +1,179 @@
+"""The sheet that the symbols are drawn on. It knows what is taken, and finds room for labels."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import pairwise
+from xml.etree.ElementTree import Element, SubElement
+
+from interlocking.files.errors import printable
+from interlocking.panel.layout.geometry import Box, Path, bounds
+from interlocking.principles.logic import Logic
+
+FONT_PX = 12
+BADGE_PX = 15
+_BUCKET_PX = 200
+_CLEAR_OF_TRACK_PX = 6
+
+Term = tuple[str, ...]  # tags that are all true. One that starts with "!" is false
+
+
+def text_width(text: str) -> float:
+    """An upper estimate for the page's font."""
+
+    def ems(letter: str) -> float:
+        if unicodedata.east_asian_width(letter) in "WF" or letter in "MWmw@%":
+            return 1.0
+        return 0.36 if letter in "fijlrtI .,:-/" else 0.76 if letter.isupper() or letter > "ɏ" else 0.6
+
+    return FONT_PX * sum(map(ems, printable(text)))
+
+
+def outline(*paths: Path) -> str:
+    return "".join("M" + " ".join(f"{p.real:.1f},{p.imag:.1f}" for p in path) for path in paths)
+
+
+def add(parent: Element, name: str, kind: str, text: str = "", **attributes: str | float) -> Element:
+    values = {key.replace("_", "-"): v if isinstance(v, str) else f"{v:.1f}" for key, v in attributes.items()}
+    element = SubElement(parent, name, {"class": kind, **values})
+    element.text = printable(text)
+    return element
+
+
+def line(parent: Element, kind: str, *paths: Path) -> Element:
+    return add(parent, "path", kind, d=outline(*paths))
+
+
+def disc(parent: Element, kind: str, centre: complex, radius: float) -> Element:
+    return add(parent, "circle", kind, cx=centre.real, cy=centre.imag, r=radius)
+
+
+def plate(parent: Element, kind: str, box: Box, radius: float = 3) -> Element:
+    width, height = box.right - box.left, box.bottom - box.top
+    return add(parent, "rect", kind, x=box.left, y=box.top, width=width, height=height, rx=radius)
+
+
+def words(parent: Element, kind: str, centre: complex, text: str) -> Element:
+    return add(parent, "text", kind, text, x=centre.real, y=centre.imag)
+
+
+@cache
+def _offsets(side: int) -> list[complex]:
+    """Places to try around an anchor, best first. `side` is -1 to favour above and 1 below."""
+    grid = (complex(x, y) for x in range(-72, 73, 6) for y in range(-39, 40, 3))
+    return sorted(grid, key=lambda o: abs(o.real) * 0.45 + abs(o.imag) + 5 * (o.imag * side < 0))
+
+
+class Canvas:
+    def __init__(self, logic: Logic) -> None:
+        self.logic, self.site, self.track = logic, logic.site, logic.site.track
+        self.root = Element("svg", xmlns="http://www.w3.org/2000/svg")
+        self.ground, self.rails, self.wayside = (add(self.root, "g", layer) for layer in ("", "", ""))
+        self.boxes: list[Box] = []
+        self.crowded = False  # something found no room
+        self.shown: dict[str, None] = {}  # the tags that the diagram reads
+        self._corners: Path = []
+        self._taken: dict[int, list[Box]] = defaultdict(list)
+        self._segments: dict[int, list[tuple[complex, complex]]] = defaultdict(list)
+        self._alarms: dict[str, list[Term]] = defaultdict(list)
+        for alarm in logic.alarms.values():
+            self._alarms[alarm.subject].append((alarm.tag,))
+
+    def has(self, tag: str) -> bool:
+        return tag in self.logic.program.index
+
+    def show(self, parent: Element, *terms: Term) -> Element:
+        """A group that is seen while any term holds. A tag that this site lacks counts as false.
+
+        `data-when` holds the terms as slots: "4 !7|9". A group that could never be seen is left out.
+        """
+        index, kept = self.logic.program.index, []
+        for term in terms:
+            if all(self.has(tag) for tag in term if tag[0] != "!"):
+                tags = {tag.lstrip("!"): "!" * (tag[0] == "!") for tag in term if self.has(tag.lstrip("!"))}
+                self.shown.update(dict.fromkeys(tags))
+                kept.append(" ".join(f"{sign}{index[tag]}" for tag, sign in tags.items()))
+        return SubElement(parent, "g", {"data-when": "|".join(kept)}) if kept else Element("g")
+
+    def item(self, layer: Element, kind: str, subject: str) -> Element:
+        """Something that can be clicked, or reached with the keyboard."""
+        label = printable(f"{kind} {subject}")
+        return add(
+            layer, "g", f"item {kind}", data_subject=subject, tabindex="0", role="button", aria_label=label
+        )
+
+    def _buckets(self, box: Box) -> range:
+        return range(int(box.left // _BUCKET_PX), int(box.right // _BUCKET_PX) + 1)
+
+    def lay(self, path: Path) -> None:
+        self._corners += path
+        for segment in pairwise(path):
+            for bucket in self._buckets(bounds(list(segment))):
+                self._segments[bucket].append(segment)
+
+    def _free(self, box: Box, margin: float) -> bool:
+        wide = box.grown(margin)
+        return not any(
+            any(box.overlaps(other) for other in self._taken[bucket])
+            or any(wide.cut_by(*segment) for segment in self._segments[bucket])
+            for bucket in self._buckets(wide)
+        )
+
+    def reserve(self, box: Box) -> Box:
+        """Keeps labels off something that belongs on the track."""
+        self._corners += [complex(box.left, box.top), complex(box.right, box.bottom)]
+        for bucket in self._buckets(box):
+            self._taken[bucket].append(box)
+        return box
+
+    def place(self, width: float, height: float, centres: Iterable[complex]) -> complex:
+        """Takes the first of these places that is clear of track, symbols and labels."""
+        tried = []
+        for centre in centres:
+            tried.append(centre)
+            if self._free(Box.around(centre, width, height), _CLEAR_OF_TRACK_PX):
+                break
+        else:
+            self.crowded, centre = True, tried[0]
+        self.boxes.append(self.reserve(Box.around(centre, width, height)))
+        return centre
+
+    def around(self, anchor: complex, side: int) -> Iterator[complex]:
+        return (anchor + offset for offset in _offsets(side))
+
+    def label(
+        self,
+        parent: Element,
+        text: str,
+        centres: Iterable[complex],
+        *,
+        subjects: Iterable[str] = (),
+        suffix_px: float = 0,
+        badge_last: bool = False,
+    ) -> complex:
+        """A name, with the restrictions of `subjects` marked before it and their alarms around it.
+
+        Returns the middle of the room that is kept after it.
+        """
+        width = text_width(text)
+        whole = BADGE_PX + width + suffix_px + 6
+        centre, side = self.place(whole, 17, centres), 1 if badge_last else -1
+        frame = Box.around(centre - side * BADGE_PX / 2, whole - BADGE_PX, 16)
+        badge, subjects = centre + side * (whole - BADGE_PX + 2) / 2, list(subjects)
+        plate(parent, "touch", frame)
+        alarmed = self.show(parent, *(term for subject in subjects for term in self._alarms[subject]))
+        plate(alarmed, "alarmed", frame)
+        words(parent, "name", complex(frame.left + 3 + width / 2, centre.imag), text)
+        reminders, blocks = (
+            self.show(parent, *((f"{s}.{prefix}{coil}",) for s in subjects for prefix in ("", "points_")))
+            for coil in ("reminder", "blocked")
+        )
+        plate(reminders, "reminder", Box.around(badge, 12, 12), 2)
+        words(reminders, "mark", badge, "R")
+        disc(blocks, "blocked", badge, 7.2)
+        line(blocks, "no-entry", [badge - 4.5, badge + 4.5])
+        return complex(frame.right - 2 - suffix_px / 2, centre.imag)
+
+    def extent(self) -> Box:
+        return bounds(self._corners or [0j]).grown(24)

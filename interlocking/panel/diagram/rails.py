@@ -1,0 +1,168 @@
+"""Track: its occupation and locking, the lie of points, open ends and flyovers."""
+
+from collections import defaultdict
+from itertools import combinations, pairwise
+from xml.etree.ElementTree import Element
+
+from interlocking.panel.diagram.canvas import Canvas, Term, add, disc, line, plate, words
+from interlocking.panel.layout.geometry import Box, Path, along, crossing, length, part
+from interlocking.panel.layout.shapes import Legs
+from interlocking.site.schema.terms import LIES
+from interlocking.site.site import Site
+from interlocking.site.track import End
+
+_JOINT_PX = 2.5  # half the gap between two sections
+_BLADE_PX = 24  # the gap in the leg that points do not lead to
+LIE_PX = 17
+
+
+def label_of(site: Site, piece: str) -> str:
+    """Points go by their own name. A section is named once, on its longest plain piece."""
+    track, hint = site.track, site.spec.diagram.get(piece)
+    if hint and hint.label is not None:
+        return hint.label
+    section = track.section_of.get(piece, piece)
+    mates = track.sections.get(section, [piece]) if piece in track.section_of else [piece]
+    plain = [mate for mate in mates if track.pieces[mate].kind != "points"]
+    if piece in track.points:
+        return f"{piece} ({section})" if section not in mates and not plain and piece == mates[0] else piece
+    return section if piece == max(plain, key=lambda mate: track.pieces[mate].length) else ""
+
+
+def heading(leg: Path) -> complex:
+    return along(leg, length(leg))[1]
+
+
+def _states(canvas: Canvas, parent: Element, section: str | None, path: Path, locks: list[Term]) -> None:
+    """Each state has its own weight and pattern, as well as its colour."""
+    if section is None:
+        line(parent, "rail undetected", path)
+        return
+    line(parent, "rail", path)
+    line(canvas.show(parent, *locks), "rail locked", path)
+    line(canvas.show(parent, (f"!{section}.free", f"!{section}.occupied")), "rail doubtful", path)
+    occupied = canvas.show(parent, (f"{section}.occupied",))
+    line(occupied, "rail occupied", path)
+    line(occupied, "rail beads", path)
+
+
+def _locks(canvas: Canvas) -> dict[End, list[Term]]:
+    locks: dict[End, list[Term]] = defaultdict(list)
+    for route in canvas.logic.table.routes.values():
+        for step in route.steps:
+            held = (f"{route.name}.holds_{canvas.track.section_of[step.piece]}",)
+            locks[step.entry].append(held)
+            locks[step.exit].append(held)
+    return locks
+
+
+def _open_end(canvas: Canvas, end: End, leg: Path) -> None:
+    tip, way = leg[-1], heading(leg)
+    item = canvas.item(canvas.wayside, "end", str(end))
+    if canvas.track.is_boundary(end):
+        # An arrow where signalled trams go one way only.
+        outward = any(route.exit == str(end) for route in canvas.logic.table.routes.values())
+        inward = any(step.exit in canvas.track.stop_signals for step, _ in canvas.track.behind(end, 1e6))
+        point, back = (tip + way * 5, tip + way * 13) if inward else (tip + way * 13, tip + way * 5)
+        if inward == outward:
+            line(item, "rail onward", [tip + way * 3, tip + way * 17])
+        else:
+            line(item, "boundary", [back - 7j, point, back + 7j])
+    else:
+        line(item, "buffer", [tip - way * 5 - 9j, tip + way - 9j, tip + way + 9j, tip - way * 5 + 9j])
+    disc(item, "touch", tip + way * 6, 13)
+    canvas.reserve(Box.around(tip + way * 6, 20, 20))
+
+
+def _flyovers(canvas: Canvas, legs: Legs) -> None:
+    """Track that crosses with no diamond gets the parapets of a bridge."""
+    segments = [segment for leg in legs.values() for segment in pairwise(leg)]
+    sloping = [(one, two) for one, two in segments if abs(one.imag - two.imag) > 1]
+    level = [(one, two) for one, two in segments if abs(one.imag - two.imag) <= 1]
+    for upper, lower in (*combinations(sloping, 2), *((s, other) for s in sloping for other in level)):
+        if (at := crossing(*upper, *lower)) is not None:
+            way = (upper[1] - upper[0]) / abs(upper[1] - upper[0])
+            for side in (1j, -1j):
+                shape = (-20 + 12 * side, -16 + 8 * side, 16 + 8 * side, 20 + 12 * side)
+                line(canvas.wayside, "parapet-shade", [at + way * (x + 8 * side) for x in (-16, 16)])
+                line(canvas.wayside, "parapet", [at + way * corner for corner in shape])
+            canvas.reserve(Box.around(at, 44, 44))
+
+
+def draw_track(canvas: Canvas, legs: Legs) -> dict[str, Element]:
+    """Returns each piece's item, for its label to join later."""
+    track, locks, items = canvas.track, _locks(canvas), {}
+    for name, piece in track.pieces.items():
+        section = track.section_of.get(name)
+        kind, subject = ("points", name) if piece.kind == "points" else ("section", section or name)
+        item = items[name] = canvas.item(canvas.rails, kind, subject)
+        paths = {}
+        for end in track.ends(name):
+            canvas.lay(leg := legs[end])
+            beyond = track.links.get(end)
+            joint = beyond is not None and track.section_of.get(beyond.piece) != section
+            paths[end] = part(leg, 0, length(leg) - _JOINT_PX * joint)
+            if beyond is None:
+                _open_end(canvas, end, leg)
+        line(item, "touch", *paths.values())
+        if piece.kind == "points":
+            _points(canvas, item, name, paths, locks)
+        else:
+            ends = list(paths)
+            for one, two in zip(ends[::2], ends[1::2], strict=True):
+                _states(canvas, item, section, paths[one][:0:-1] + paths[two], locks[one])
+    _flyovers(canvas, legs)
+    return items
+
+
+def _points(canvas: Canvas, item: Element, name: str, paths: Legs, locks: dict[End, list[Term]]) -> None:
+    """The leg that is not detected is broken, so undetected points show both broken (P10)."""
+    section, toe = canvas.track.section_of.get(name), End(name, "toe")
+    for lie in LIES:
+        leg = paths[End(name, lie)]
+        gap = min(_BLADE_PX, length(leg) * 0.7)
+        line(item, "rail fixed", leg)
+        _states(
+            canvas,
+            canvas.show(item, (f"!{name}.{lie}",)),
+            section,
+            part(leg, gap, length(leg)),
+            locks[End(name, lie)],
+        )
+    for lie in LIES:
+        lying = canvas.show(item, (f"{name}.{lie}",))
+        _states(canvas, lying, section, paths[toe][:0:-1] + paths[End(name, lie)], locks[End(name, lie)])
+    line(item, "rail fixed", paths[toe])
+    _states(
+        canvas, canvas.show(item, (f"!{name}.normal", f"!{name}.reverse")), section, paths[toe], locks[toe]
+    )
+
+
+def draw_names(canvas: Canvas, legs: Legs, items: dict[str, Element]) -> None:
+    track = canvas.track
+    for name in sorted(track.pieces, key=lambda name: track.pieces[name].kind == "plain"):
+        paths = [legs[end] for end in track.ends(name)]
+        section = [track.section_of[name]] if name in track.section_of else []
+        if name in track.points:
+            side = -1 if sum(along(path, 0)[1].imag for path in paths) > 0 else 1
+            first = track.together[name][0]
+            subjects = dict.fromkeys((name, first, *section))
+            centres = canvas.around(paths[0][0], side)
+            at = canvas.label(
+                items[name], label_of(canvas.site, name), centres, subjects=subjects, suffix_px=LIE_PX
+            )
+            _lie(canvas, add(items[name], "g", "lie"), name, first, at)
+        elif text := label_of(canvas.site, name):
+            signals = [end for end in track.ends(name) if end in track.signal_ends.values()]
+            side = 1 if signals and heading(legs[signals[0]]).real > 0 else -1 if signals else 1
+            canvas.label(items[name], text, canvas.around(paths[0][0] - 6, side), subjects=section)
+
+
+def _lie(canvas: Canvas, parent: Element, name: str, first: str, at: complex) -> None:
+    """A letter for the lie: ringed while the points are held, and boxed while they are keyed."""
+    disc(canvas.show(parent, (f"{first}.held",)), "held", at, 7)
+    keyed = canvas.show(parent, *((f"{first}.keyed_{lie}",) for lie in LIES))
+    plate(keyed, "keyed", Box.around(at, 15, 15), 1)
+    for lie in LIES:
+        words(canvas.show(parent, (f"{name}.{lie}",)), "letter", at, lie[0].upper())
+    words(canvas.show(parent, (f"!{name}.normal", f"!{name}.reverse")), "letter unknown", at, "?")

@@ -1,0 +1,128 @@
+"""Signals. Each stands to the left of the trams that it governs, and its arm points their way."""
+
+from xml.etree.ElementTree import Element
+
+from interlocking.panel.diagram.canvas import BADGE_PX, Canvas, Term, disc, line, plate, text_width, words
+from interlocking.panel.diagram.rails import heading
+from interlocking.panel.layout.geometry import Box
+from interlocking.panel.layout.shapes import Legs
+from interlocking.principles.logic import Logic
+
+HEAD_PX = 22
+_ARM_PX = 19
+_SMALL_PX = 17  # a route letter, an indicator or a call-on light
+_OFFSET_PX = 21  # from the track to the middle of the head
+BARS = {"stop": 1 + 0j, "ahead": 1j, "left": (1 + 1j) / 2**0.5, "right": (-1 + 1j) / 2**0.5}
+
+
+def _extras(logic: Logic, name: str) -> list[str]:
+    """The small lights beside the head."""
+    outputs = [tag.partition(".")[2] for tag in logic.program.outputs if tag.startswith(f"{name}.")]
+    kinds = {"letter": "letter_", "indicator": "indicator_", "call_on": "call_on", "train_stop": "train_stop"}
+    return [
+        kind
+        for kind, start in kinds.items()
+        if any(o.startswith(start) and o != "call_received" for o in outputs)
+    ]
+
+
+def _head_px(logic: Logic, name: str) -> float:
+    return HEAD_PX + 16 * (f"{name}.double_yellow" in logic.program.index)
+
+
+def _length_px(logic: Logic, name: str) -> float:
+    return _ARM_PX + _head_px(logic, name) + _SMALL_PX * len(_extras(logic, name))
+
+
+def room_px(logic: Logic, name: str) -> float:
+    return _length_px(logic, name) + text_width(name) + BADGE_PX + 14
+
+
+def bar(parent: Element, centre: complex, aspect: str, colour: str, reach: float = 7) -> None:
+    """Upright, as the driver sees it."""
+    line(parent, f"bar {colour}", [centre - BARS[aspect] * reach, centre + BARS[aspect] * reach])
+
+
+def _at_stop(canvas: Canvas, parent: Element, name: str, centre: complex) -> Element:
+    """Stop is shown only while it is proved. Otherwise the head shows a question mark."""
+    proofs = [tag for tag in (f"{name}.at_stop", f"{name}.stop_lit") if canvas.has(tag)]
+    unproved: list[Term] = [(f"!{name}.proceed", f"!{tag}") for tag in proofs]
+    words(canvas.show(parent, *unproved), "letter unknown", centre, "?")
+    return canvas.show(parent, (f"!{name}.proceed", *proofs))
+
+
+def _bars(canvas: Canvas, item: Element, name: str, centre: complex) -> None:
+    book = canvas.site.rulebook
+    plate(item, "head", Box.around(centre, HEAD_PX, HEAD_PX), 4)
+    bar(_at_stop(canvas, item, name, centre), centre, "stop", book.stop_colour)
+    for hand, colour in (("ahead", "white"), ("left", book.turn_colour), ("right", book.turn_colour)):
+        bar(canvas.show(item, (f"{name}.{hand}",)), centre, hand, colour)
+
+
+def _lamp(parent: Element, centre: complex, colour: str) -> None:
+    disc(parent, f"lamp {colour}", centre, 7.5)
+    words(parent, "mark", centre, colour[0].upper())
+
+
+def _pair(parent: Element, centre: complex, aspect: str, colour: str, reach: float) -> None:
+    """A position light."""
+    for sign in (-1, 1):
+        disc(parent, f"lamp {colour}", centre + sign * BARS[aspect] * reach, reach * 0.62)
+
+
+def _colour_lights(canvas: Canvas, item: Element, name: str, centre: complex, way: float) -> None:
+    kind, width = canvas.site.spec.signals[name].kind, _head_px(canvas.logic, name)
+    plate(item, "head", Box.around(centre, width, HEAD_PX), 4 if kind == "shunt" else HEAD_PX / 2)
+    if kind == "shunt":
+        _pair(_at_stop(canvas, item, name, centre), centre, "stop", "red", 5)
+        _pair(canvas.show(item, (f"{name}.proceed",)), centre, "left", "white", 5)
+        return
+    first = centre - way * (width - HEAD_PX) / 2
+    _lamp(_at_stop(canvas, item, name, first), first, "yellow" if kind == "distant" else "red")
+    _lamp(canvas.show(item, (f"{name}.call_on",)), first, "red")
+    _lamp(canvas.show(item, (f"{name}.yellow",), (f"{name}.double_yellow",)), first, "yellow")
+    _lamp(canvas.show(item, (f"{name}.double_yellow",)), first + way * 16, "yellow")
+    _lamp(canvas.show(item, (f"{name}.green",)), first, "green")
+
+
+def _extra(canvas: Canvas, item: Element, name: str, kind: str, centre: complex) -> None:
+    plate(item, "head", Box.around(centre, _SMALL_PX - 2, _SMALL_PX - 2))
+    if kind == "letter":
+        for tag in canvas.logic.program.outputs:
+            if (letter := tag.removeprefix(f"{name}.letter_")) != tag:
+                words(canvas.show(item, (tag,)), "letter lit", centre, letter[:2])
+    elif kind == "indicator":
+        for hand in ("left", "right"):
+            bar(canvas.show(item, (f"{name}.indicator_{hand}",)), centre, hand, "white", 5)
+    elif kind == "call_on":
+        _pair(canvas.show(item, (f"{name}.call_on",)), centre, "left", "white", 3.6)
+    else:
+        for state, mark in (("raised", "▲"), ("lowered", "▽")):
+            words(canvas.show(item, (f"{name}.train_stop_{state}",)), "letter lit", centre, mark)
+
+
+def draw_signals(canvas: Canvas, legs: Legs) -> None:
+    logic, named = canvas.logic, []
+    for name, end in canvas.track.signal_ends.items():
+        joint, way = legs[end][-1], 1 if heading(legs[end]).real >= 0 else -1
+        long, beside = _length_px(logic, name), -1j * way * _OFFSET_PX
+        centres = (joint + beside - way * (long / 2 + back) for back in range(3, 60, 4))
+        corner = canvas.place(long + 2, HEAD_PX + 2, centres) - way * (long / 2 - 2)
+        item = canvas.item(canvas.wayside, "signal", name)
+        plate(item, "touch", Box.around(corner + way * (long / 2 - 2), long + 8, HEAD_PX + 6), 6)
+        line(item, "post", [corner - beside * 0.75, corner, corner + way * (_ARM_PX - 2)])
+        arrow = [corner + way * 6 - 4j, corner + way * 13, corner + way * 6 + 4j, corner + way * 6 - 4j]
+        line(item, "arrow hollow" if canvas.site.spec.signals[name].kind == "distant" else "arrow", arrow)
+        disc(canvas.show(item, (f"{name}.called",)), "called", corner, 4)
+        disc(canvas.show(item, (f"{name}.cancelled",)), "timing", corner, 5)
+        back, head = corner + way * (_ARM_PX - 2), _head_px(logic, name)
+        if canvas.site.rulebook.signals == "bars":
+            _bars(canvas, item, name, back + way * head / 2)
+        else:
+            _colour_lights(canvas, item, name, back + way * head / 2, way)
+        for index, kind in enumerate(_extras(logic, name)):
+            _extra(canvas, item, name, kind, back + way * (head + (index + 0.5) * _SMALL_PX))
+        named.append((item, name, corner - way * (text_width(name) / 2 + 16), way))
+    for item, name, behind, way in named:
+        routes = [route.name for route in logic.table.from_signal.get(name, ())]
+        canvas.label(item, name, canvas.around(behind, -way), subjects=[name, *routes], badge_last=way < 0)

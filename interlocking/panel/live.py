@@ -1,0 +1,107 @@
+"""One subscription to the runtime, shared out to every open page."""
+
+import asyncio
+import json
+from collections.abc import Iterator
+from contextlib import aclosing, contextmanager
+from pathlib import Path
+
+import structlog
+
+from interlocking.files.errors import InputError
+from interlocking.panel.picture import Picture, Pictures
+from interlocking.runtime.client import Unreachable, subscribe
+from interlocking.runtime.clock import monotonic_ms
+from interlocking.runtime.protocol import Message
+
+CURRENT_MS = 1000  # the page has the same limit
+_BEHIND_MESSAGES = 500
+_SILENCE_S = 5.0
+_RETRY_S = 0.3
+
+log = structlog.get_logger()
+
+
+class Live:
+    def __init__(self, state: Path, pictures: Pictures) -> None:
+        self._state, self._pictures = state, pictures
+        self.picture: Picture | None = None
+        self.values = bytearray()  # "0" or "1" for each slot
+        self.pages: set[asyncio.Queue[str]] = set()
+        self._alarms: list[Message] = []
+        self._lost = "the panel has only just started"
+        self._heard_ms = -CURRENT_MS
+
+    @property
+    def current(self) -> bool:
+        return not self._lost and monotonic_ms() - self._heard_ms < CURRENT_MS
+
+    def is_on(self, tag: str) -> bool:
+        slot = self.picture.logic.program.index.get(tag) if self.picture else None
+        return slot is not None and self.values[slot] == ord("1")
+
+    def _whole(self) -> Message:
+        if self._lost or not self.picture:
+            return {"type": "lost", "reason": self._lost}
+        return {
+            "type": "site",
+            "key": self.picture.key,
+            "values": self.values.decode(),
+            "alarms": self._alarms,
+        }
+
+    @contextmanager
+    def page(self) -> Iterator[asyncio.Queue[str]]:
+        """Messages for one page, starting with the whole state."""
+        queue: asyncio.Queue[str] = asyncio.Queue(_BEHIND_MESSAGES)
+        queue.put_nowait(json.dumps(self._whole()))
+        self.pages.add(queue)
+        try:
+            yield queue
+        finally:
+            self.pages.discard(queue)
+
+    def _send(self, message: Message) -> None:
+        text = json.dumps(message)
+        for queue in self.pages:
+            if queue.full():  # it starts afresh
+                while not queue.empty():
+                    queue.get_nowait()
+                queue.put_nowait(json.dumps(self._whole()))
+            queue.put_nowait(text)
+
+    async def _take(self, message: Message) -> None:
+        if message["type"] == "site":
+            source = (message[key] for key in ("text", "file", "program", "fingerprint"))
+            self.picture = await asyncio.to_thread(self._pictures.of, *source)
+            self.values, self._alarms = bytearray(message["values"], "ascii"), message["alarms"]
+            self._lost = ""
+            message = self._whole()
+            log.info("showing the runtime", site=self.picture.logic.site.spec.name)
+        elif message["type"] == "alarms":
+            self._alarms = message["alarms"]
+        elif self.picture:
+            for key, value in (("on", "1"), ("off", "0")):
+                for slot in message[key]:
+                    self.values[slot] = ord(value)
+            now_ms = monotonic_ms()
+            # A scan that has waited in a buffer must not pass for news.
+            recent = now_ms - message["monotonic_ms"] < CURRENT_MS / 2 + self.picture.logic.site.spec.cycle
+            self._heard_ms = now_ms if recent else self._heard_ms
+            message |= {"recent": recent, "sent_ms": now_ms}
+        self._send(message)
+
+    async def follow(self) -> None:
+        """Until cancelled."""
+        while True:
+            try:
+                async with aclosing(subscribe(self._state, _SILENCE_S)) as messages:
+                    async for message in messages:
+                        await self._take(message)
+            except (Unreachable, InputError) as error:
+                lost = str(error.strerror if isinstance(error, Unreachable) else error)
+                if lost != self._lost:
+                    log.warning("no runtime to show", cause=lost)
+                    self._lost = lost
+                    self._send(self._whole())
+            await asyncio.sleep(_RETRY_S)

@@ -1,0 +1,56 @@
+// Giving commands: confirmation where it is needed, and an answer to every one.
+
+import { post } from "./api.js";
+import { byId, element, fill, timeOfDay } from "./dom.js";
+import { refreshStatus } from "./live.js";
+import { isOn, live, may, scene } from "./scene.js";
+
+export function say(text, kind = "dim") {
+  byId("answer").className = kind;
+  fill(byId("answer"), text);
+}
+
+/** Resolves to the index of the choice, or null. */
+export function askOperator(title, text, choices) {
+  const dialog = byId("question");
+  fill(dialog.querySelector("h2"), title);
+  fill(dialog.querySelector("p"), text);
+  dialog.querySelector(".row").replaceChildren(
+    element("button", { value: "", autofocus: true }, "Back"),
+    ...choices.map((choice, index) => element("button.primary", { value: index }, choice)),
+  );
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise(resolve => {
+    dialog.onclose = () => resolve(dialog.returnValue === "" ? null : Number(dialog.returnValue));
+  });
+}
+
+export async function send(what, path, body) {
+  say(`${what}: sent…`);
+  const answer = await post(path, body);
+  const outcome = answer.ok ? "taken" : answer.unanswered ? "no answer" : "refused";
+  const reason = answer.reason ? `: ${answer.reason}` : "";
+  say(`${answer.ok ? "✓" : "✕"} ${timeOfDay(live.utcMs)} ${what} — ${outcome}${reason}`, answer.ok ? "good" : "bad");
+  refreshStatus();
+  return answer;
+}
+
+export async function give(command) {
+  const { key } = scene.picture;
+  const what = ["site", "mode"].includes(command.subject) ? command.label : `${command.subject}: ${command.label}`;
+  const warning = `This makes things less restrictive. It is recorded under the name ${scene.user.name}.`;
+  if (command.confirm && (await askOperator(`${what}?`, warning, ["Confirm"])) === null) return;
+  if (!may(command.role)) return say(`✕ ${what} — not sent: the page is not live`, "bad");
+  await send(what, "/api/command", { key, tag: command.tag, confirmed: command.confirm });
+}
+
+export const actionButton = (label, role, onclick, kind = "") =>
+  element(`button${kind}`, { onclick, disabled: !may(role), type: "button" }, label);
+
+export const commandButton = (command, kind = "") =>
+  actionButton(command.label + (command.confirm ? "…" : ""), command.role, () => give(command), kind);
+
+/** A subject's commands, without those whose work is already done, such as "Unblock" with no block. */
+export const commandsOf = subject =>
+  (scene.picture.commandsOf.get(subject) ?? []).filter(c => c.answer === c.tag || isOn(c.answer) !== c.taken_when);

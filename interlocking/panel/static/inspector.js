@@ -1,0 +1,101 @@
+// The chosen equipment: its state, its commands, and why it is as it is.
+
+import { get } from "./api.js";
+import { actionButton, commandButton, commandsOf, send } from "./commands.js";
+import { byId, element, fill, link } from "./dom.js";
+import { change, choose, explain, isOn, onChange, repeat, scene, slotIsOn } from "./scene.js";
+
+let picture, answers = [], answered, faults = [], refreshWhy, refreshFaults;
+
+const chosen = () => picture?.equipment.get(scene.chosen);
+const questions = () => (scene.showing === "nothing" ? [] : scene.asked ? [scene.asked] : (chosen()?.questions ?? []));
+
+export function factPills(subjects, wanted = () => true) {
+  const { equipment, tags } = scene.picture;
+  return subjects
+    .flatMap(subject => equipment.get(subject)?.facts ?? [])
+    .filter(([slot]) => slotIsOn(slot) && wanted(tags[slot]))
+    .map(([slot, text]) => element("button.pill", { onclick: () => explain(tags[slot]) }, text));
+}
+
+function routeRow({ name }) {
+  const state = ["proceed", "set", "waiting", "available"].find(coil => isOn(`${name}.${coil}`)) ?? "not available";
+  const request = commandsOf(name).find(command => command.tag === `${name}.request`);
+  const known = scene.showing !== "nothing";
+  return element("div.row", link(name, () => choose(name)), element("small.grow", known && state), request && commandButton(request));
+}
+
+function reasonTree({ tag, text, causes }) {
+  const toRung = () => {
+    explain(tag);
+    change({ tab: "ladder" });
+  };
+  return element("li", tag ? link(text, toRung) : text, causes.length > 0 && element("ul", causes.map(reasonTree)));
+}
+
+function paintWhy() {
+  const told = answered === questions().join("\n") ? answers : [];
+  const open = byId("why").querySelector("details")?.open ?? false;
+  const trees = told.filter(answer => answer.ok).map(answer => reasonTree(answer.reason));
+  fill(
+    byId("why"),
+    trees.length > 0 && element("h3", "Why"),
+    told.map(answer => element("p", answer.ok ? answer.sentence : answer.reason)),
+    trees.length > 0 && element("details", { open }, element("summary.dim", "Every cause"), element("ul", trees)),
+  );
+}
+
+export function faultButtons(subjects) {
+  return faults
+    .filter(fault => subjects.includes(fault.subject))
+    .map(({ subject, name, label, on }) => {
+      const text = on ? `Mend: ${label}` : label;
+      const inject = () => send(`${subject}: ${text}`, "/api/faults", { subject, name, on: !on }).then(refreshFaults);
+      return actionButton(text, "maintainer", inject, on ? ".danger" : "");
+    });
+}
+
+function paint() {
+  if (!scene.picture) return;
+  if (scene.picture !== picture) {
+    picture = scene.picture;
+    byId("picker").replaceChildren(new Option("Find…", ""), ...[...picture.equipment.keys()].map(s => new Option(s, s)));
+  }
+  const related = chosen()?.related ?? (scene.chosen ? [scene.chosen] : []);
+  const routes = picture.routes.filter(route => route.entry === scene.chosen);
+  const hint = "Click a signal and then an exit to set a route. Click anything to work it, or to see why it is as it is.";
+  const injections = faultButtons(related);
+  fill(byId("chosen"), scene.chosen ?? "Equipment");
+  fill(byId("facts"), scene.chosen ? factPills(related) : element("p.dim", hint));
+  fill(byId("routes"), routes.map(routeRow));
+  fill(
+    byId("commands"),
+    related.map(subject => {
+      const buttons = commandsOf(subject).map(command => commandButton(command));
+      return buttons.length > 0 && [related.length > 1 && element("h3", subject), element("div.row", buttons)];
+    }),
+  );
+  fill(byId("faults"), injections.length > 0 && [element("h3", "Faults in the emulator"), element("div.row", injections)]);
+  if (answered !== questions().join("\n")) refreshWhy();
+  paintWhy();
+}
+
+export function startInspector() {
+  refreshWhy = repeat(700, async () => {
+    const tags = questions();
+    answers = await Promise.all(tags.map(tag => get("/api/why", { tag, at: scene.atMs })));
+    answered = tags.join("\n");
+    paintWhy();
+  });
+  if (scene.user.demo) {
+    refreshFaults = repeat(2000, async () => {
+      faults = (await get("/api/faults")).faults ?? [];
+      change();
+    });
+  }
+  byId("picker").onchange = ({ target }) => {
+    choose(target.value || null);
+    target.value = "";
+  };
+  onChange(paint);
+}
