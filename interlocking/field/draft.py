@@ -8,8 +8,16 @@ from typing import Any
 from urllib.parse import quote
 
 from interlocking.field.iomap import IoMap
+from interlocking.files.quantities import duration_text
 
 POINTS_PER_RACK = 64
+FIRST_PORT = 5020
+
+
+def times_for(cycle_ms: int) -> tuple[str, str]:
+    """A `stale_after` and a watchdog time that suit the cycle, in steps that a WAGO coupler can count."""
+    stale_ms = 250 * ceil(5 * cycle_ms / 250)
+    return duration_text(stale_ms), duration_text(2 * stale_ms)
 
 
 def draft_map(
@@ -20,7 +28,7 @@ def draft_map(
     opcua_name: str = "axle_counters",
     opcua_port: int = 4840,
     racks: int | Mapping[str, Collection[str]] | None = None,
-    first_port: int = 5020,
+    first_port: int = FIRST_PORT,
     analogue: Mapping[str, Mapping[str, float]] | None = None,
     stale_after: str = "250ms",
     watchdog: str = "500ms",
