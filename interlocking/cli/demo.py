@@ -39,7 +39,7 @@ def command(
         typer.echo("\n".join(map(printable, str(ended).splitlines())), err=True)
         raise typer.Exit(1) from None
     for accident in world.accidents:
-        print(printable(f"{accident.kind.replace('_', ' ')}: {accident.text}"))
+        print(printable(str(accident)))
     print(f"Trams through: {world.through}. Accidents: {len(world.accidents)}.")
     if for_ms is not None and not world.through:
         print("No tram got through in the time.")

@@ -64,8 +64,7 @@ def _random_outcome(site: Path, seed: int, duration_ms: int, faults: bool) -> Ou
         f"{report.through} journeys, {report.faults.total()} faults, {len(report.accidents)} accidents, "
         f"{len(report.stranded)} stranded"
     )
-    findings = [f"{a.kind.replace('_', ' ')}: {a.text}" for a in report.accidents] + report.stranded
-    return Outcome(site, name, report.passed, findings + report.lines)
+    return Outcome(site, name, not report.findings, report.findings + report.lines)
 
 
 def _shown(outcome: Outcome) -> Outcome:

@@ -29,8 +29,8 @@ class Report:
     lines: list[str]  # the timeline that led to a finding
 
     @property
-    def passed(self) -> bool:
-        return not self.accidents and not self.stranded
+    def findings(self) -> list[str]:
+        return [*map(str, self.accidents), *self.stranded]
 
 
 class RandomRun:

@@ -29,15 +29,17 @@ class Accident(NamedTuple):
     kind: AccidentKind
     text: str
 
+    def __str__(self) -> str:
+        return f"{self.kind.replace('_', ' ')}: {self.text}"
+
 
 class World:
     def __init__(self, site: Site, ways: Mapping[str, Sequence[Way]], seed: int) -> None:
         self.site = site
         self.track = track = site.track
         self.ways = ways  # by entry signal
-        self.avoided: set[tuple[str, str]] = (
-            set()
-        )  # signals or controllers, with codes that chance never sends
+        # Signals or controllers, with codes that chance never sends.
+        self.avoided: set[tuple[str, str]] = set()
         self.random = Random(seed)
         self.now_ms = 0
         self.limits_mps = {piece: site.speed_mps(piece) for piece in track.pieces}

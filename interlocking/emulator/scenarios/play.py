@@ -78,7 +78,7 @@ class Play:
     def _watch(self) -> bool:
         for accident in self.world.accidents:
             if accident.kind not in self._foreseen:
-                raise _Failed(f"{accident.kind.replace('_', ' ')}: {accident.text}")
+                raise _Failed(str(accident))
         for condition in self._always:
             if not condition.holds():
                 raise _Failed(
