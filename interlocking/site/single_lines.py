@@ -1,0 +1,120 @@
+"""The track of a single line, as a tram from each end runs over it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from interlocking.files.errors import Problem, unknown
+from interlocking.site.site import Site
+from interlocking.site.track import Step, Track
+
+GAP_M = 3.0  # that a standing tram leaves in front of it
+
+
+@dataclass(frozen=True)
+class Direction:
+    signal: str
+    opposing: str
+    steps: tuple[Step, ...]
+    sections: list[str]  # of the line, in running order
+    berth: str  # where its trams wait, which is their call
+    beyond: str  # where they come off the line
+    normal: list[str]  # the points that must lie normal for them; they push the others over
+
+
+def _walk(track: Track, signal: str, opposing: str) -> tuple[Step, ...]:
+    """With all points normal, to the piece that the opposing signal leads onto. Empty if it never gets there."""
+    last, steps = track.links.get(track.signal_ends[opposing]), list[Step]()
+    onward = track.steps_beyond(track.signal_ends[signal])
+    while last and onward and onward[0] not in steps:
+        steps.append(onward[0])
+        if onward[0].piece == last.piece:
+            return tuple(steps)
+        onward = track.steps_beyond(onward[0].exit)
+    return ()
+
+
+def _ends(site: Site, line: str) -> list[tuple[str, str]]:
+    first, second = site.spec.single_lines[line].signals
+    return [(first, second), (second, first)]
+
+
+def directions(site: Site, line: str) -> list[Direction]:
+    """Of a line that has no problems. The one with precedence is first."""
+    track, found = site.track, []
+    for signal, opposing in _ends(site, line):
+        steps = _walk(track, signal, opposing)
+        sections = list(dict.fromkeys(track.section_of[step.piece] for step in steps))
+        berth = track.section_of[track.signal_ends[signal].piece]
+        beyond = track.section_of[track.links[steps[-1].exit].piece]
+        normal = [s.piece for s in steps if s.lie and (s.facing or track.pieces[s.piece].worked != "spring")]
+        found.append(Direction(signal, opposing, steps, sections, berth, beyond, normal))
+    return found
+
+
+def line_problems(site: Site) -> list[Problem]:
+    problems: list[Problem] = []
+    signals: dict[str, str] = {}
+    sections: dict[str, str] = {}
+    for line in site.spec.single_lines:
+        causes = list(_signals(site, line, signals)) or list(_track(site, line))
+        causes = causes or list(_sections(site, line, sections))
+        problems += (site.problem(cause, "single_lines", line, "signals") for cause in dict.fromkeys(causes))
+        if not causes:
+            problems += (site.problem(cause, "single_lines", line, "following") for cause in _room(site, line))
+    return problems
+
+
+def _signals(site: Site, line: str, owners: dict[str, str]) -> Iterator[str]:
+    known = list(site.track.stop_signals.values())
+    if site.rulebook.signals != "bars":
+        yield f"these single lines are for tramways: under {site.rulebook.name} use routes or `blocks`"
+    for signal in site.spec.single_lines[line].signals:
+        if signal not in known:
+            yield unknown("signal", signal, known)
+        elif signal in owners:
+            yield f"{signal} works an end of {owners[signal]} already"
+        owners[signal] = line
+
+
+def _track(site: Site, line: str) -> Iterator[str]:
+    track = site.track
+    there, back = (_walk(track, *ends) for ends in _ends(site, line))
+    first, second = site.spec.single_lines[line].signals
+    retraced = [step.piece for step in there] == [step.piece for step in reversed(back)]
+    if not there or not retraced:
+        yield f"{first} and {second} do not face each other over one track, with its points lying normal"
+        return
+    for signal, steps in ((first, there), (second, back)):
+        beyond = track.links.get(steps[-1].exit)
+        if beyond is None:
+            yield f"trams from {signal} have no track to come off onto at {steps[-1].exit}"
+        pieces = [track.signal_ends[signal].piece, *(s.piece for s in (*steps, beyond) if s)]
+        yield from (f"nothing detects {piece}" for piece in pieces if piece not in track.section_of)
+        for step in steps:
+            piece = track.pieces[step.piece]
+            if step.exit in track.stop_signals:
+                yield f"{track.stop_signals[step.exit]} stands on the line, which can have no other signal"
+            if piece.kind == "diamond" or piece.trap or (step.lie and piece.worked in ("power", "local")):
+                yield f"{step.piece} needs routes: a single line has only plain track and unworked points"
+            elif step.lie == "reverse" and piece.worked != "spring":
+                yield f"trams from {signal} trail through {step.piece}, so it needs `worked: spring`"
+
+
+def _sections(site: Site, line: str, owners: dict[str, str]) -> Iterator[str]:
+    for way in directions(site, line):
+        for section in {way.berth, way.beyond} & {*way.sections}:
+            yield f"the section {section} is partly on the line and partly off it"
+        for section in (*way.sections, way.beyond):
+            if owners.setdefault(section, line) != line:
+                yield f"{owners[section]} sends trams over {section} too"
+
+
+def _room(site: Site, line: str) -> Iterator[str]:
+    """Trams that could not all get clear might wait for a line whose own trams are waiting for this one."""
+    track, trams = site.track, site.spec.single_lines[line].following + 1
+    needed_m = trams * (site.vehicle_length_m + GAP_M)
+    for way in directions(site, line):
+        for step, room_m in track.within(track.steps_beyond(way.steps[-1].exit), needed_m):
+            if room_m < needed_m and (step.exit in track.stop_signals or step.exit in track.buffers):
+                turn = f"{trams} trams need" if trams > 1 else "a tram needs"
+                yield f"{turn} {needed_m:g} m to stand clear of {line}, but {step.exit} is {room_m:g} m beyond it"
