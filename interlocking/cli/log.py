@@ -95,9 +95,8 @@ def command(
     if (since_ms or 0) > until_ms:
         raise typer.BadParameter("--since is later than --until")
     if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(
-            write_through=False
-        )  # under PYTHONUNBUFFERED, each line would be a system call
+        # Under PYTHONUNBUFFERED, each line would be a system call.
+        sys.stdout.reconfigure(write_through=False)
     with open_record(state) as record:
         found = entries(record, Filter(since_ms or 0, until_ms, tuple(tag or ()), tuple(kind or ())))
         {"text": _text, "csv": _csv, "json": _json}[form](found)

@@ -10,7 +10,7 @@ import typer
 from interlocking.cli.options import StateOption
 from interlocking.files.errors import printable
 from interlocking.recorder.wording import utc_text
-from interlocking.runtime.client import ask
+from interlocking.runtime.client import ask, reading_from
 from interlocking.runtime.protocol import Message
 
 
@@ -42,6 +42,7 @@ def _lines(status: Message) -> Iterator[str]:
         "devices": list(map(_device, status["devices"])),
         "gates": list(map(_gate, status["gates"])),
         "restrictions": [restriction["text"] for restriction in status["restrictions"]] or ["none"],
+        "counts": [f"{tag}: {uses}" for tag, uses in status["counts"].items() if uses],
         "alarms": list(map(_alarm, status["alarms"])) or ["none"],
         "warnings": status["warnings"],
     }
@@ -55,4 +56,5 @@ def command(
 ) -> None:
     """Show devices, scan times, restrictions and alarms."""
     status = asyncio.run(ask(state, {"type": "status"}))
-    print(json.dumps(status, indent=2) if form == "json" else "\n".join(_lines(status)))
+    with reading_from(state):
+        print(json.dumps(status, indent=2) if form == "json" else "\n".join(_lines(status)))

@@ -11,7 +11,7 @@ from interlocking.cli.log import time_option
 from interlocking.cli.options import StateOption
 from interlocking.files.errors import printable, unusable
 from interlocking.recorder.why import why_at
-from interlocking.runtime.client import ask
+from interlocking.runtime.client import ask, reading_from
 from interlocking.runtime.protocol import Message
 
 
@@ -32,9 +32,10 @@ def command(
     reply = (
         asyncio.run(ask(state, {"type": "why", "tag": tag})) if at_ms is None else why_at(state, tag, at_ms)
     )
-    if reply["type"] != "why":
-        raise unusable(state, reply["reason"])
-    if form == "json":
-        print(json.dumps(reply, indent=2))
-    else:
-        print("\n".join(map(printable, (reply["sentence"], "", *_tree(reply["reason"], 0)))))
+    with reading_from(state):
+        if reply["type"] != "why":
+            raise unusable(state, str(reply["reason"]))
+        if form == "json":
+            print(json.dumps(reply, indent=2))
+        else:
+            print("\n".join(map(printable, (reply["sentence"], "", *_tree(reply["reason"], 0)))))

@@ -11,6 +11,7 @@ from interlocking.ladder.store import fingerprint
 from interlocking.principles.logic import Logic
 from interlocking.site.checks import design_findings
 
+_PROOF_FORMAT = 1
 _GATE_CYCLE_MS = 250  # a gate takes state that is 500 ms old for lost
 
 
@@ -37,6 +38,10 @@ def check_proof(logic: Logic, path: Path) -> None:
     try:
         proof = json.loads(read_text(path))
         proved, result = proof["fingerprint"], proof["result"]
+        if proof.get("format", _PROOF_FORMAT) > _PROOF_FORMAT:
+            raise unusable(
+                path, f"format {proof['format']} is newer than {_PROOF_FORMAT}: upgrade interlocking"
+            )
     except json.JSONDecodeError as error:
         raise unusable(path, f"this is not JSON: {error.msg}", error.lineno) from None
     except (ValueError, LookupError, TypeError, RecursionError):

@@ -2,10 +2,11 @@
 
 import asyncio
 import errno
-from collections.abc import AsyncGenerator, AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncGenerator, AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
 from pathlib import Path
 
+from interlocking.files.errors import unusable
 from interlocking.runtime.protocol import Message, address, control_socket, decode, encode
 
 _LINE_BYTES = 256 * 1024 * 1024  # the first line of a subscription holds the whole program
@@ -60,6 +61,15 @@ async def connect(path: Path) -> AsyncIterator[Connection]:
         writer.close()
 
 
+@contextmanager
+def reading_from(path: Path) -> Iterator[None]:
+    """Around the use of a message's fields. One that is absent, or of another type, gives a clear error."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
+        raise unusable(path, "the runtime's message cannot be read: is it of another version?") from None
+
+
 async def ask(state: Path, request: Message) -> Message:
     """One request on the control socket, and its reply."""
     async with connect(control_socket(state)) as connection:
@@ -73,7 +83,7 @@ async def subscribe(state: Path, silence_s: float = REPLY_S) -> AsyncGenerator[M
         await connection.send({"type": "subscribe"})
         first = await connection.receive()
         if first["type"] != "site":
-            raise Unreachable(control_socket(state), first["reason"])
+            raise Unreachable(control_socket(state), str(first.get("reason", "the runtime refused")))
         yield first
         while True:
             yield await connection.receive(silence_s)

@@ -3,7 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from interlocking.ladder.scan import State
 from interlocking.ladder.tree import tags_read
@@ -26,7 +26,8 @@ class Asked:
     lapse_ms: int
     refusal: "asyncio.Future[str]"  # empty if it was taken
     restricts: bool = False
-    lifts: bool = False
+    stores: bool = False  # it changed something else that is retained
+    uses: dict[str, int] = field(default_factory=dict)  # of its counted commands
 
 
 class Desk:
@@ -52,7 +53,7 @@ class Desk:
             self._queue.append(asked)
         if refusal := await asyncio.shield(asked.refusal):
             return answer(False, refusal)
-        if (asked.restricts or asked.lifts) and not await self._keeper.stored():
+        if (asked.restricts or asked.stores) and not await self._keeper.stored():
             self._recorder.event("command", commands[0].tag, NOT_STORED, who)
             return answer(not asked.restricts, NOT_STORED)
         return answer(True)
@@ -73,8 +74,13 @@ class Desk:
             was, now = before.values[index[coil]], after.values[index[coil]]
             # Asking again for a restriction that stands must wait too, as the first may not be stored yet.
             asked.restricts |= now and (not was or not named.isdisjoint(reads))
-            asked.lifts |= was and not now
+            asked.stores |= was and not now
         refused = [c for c in asked.commands if after.values[index[c.answer]] != c.taken_when]
+        # One that acted is counted, even if another of the same message was refused.
+        asked.uses = {
+            c.tag: self._keeper.count(c.tag) for c in asked.commands if c.counted and c not in refused
+        }
+        asked.stores |= bool(asked.uses)
         self._settle(asked, why(refused[0].answer) if refused else "")
 
     def refuse_all(self, cause: str, until_ms: int) -> None:
@@ -88,4 +94,6 @@ class Desk:
             asked.refusal.set_result(refusal)
             for command in asked.commands:
                 outcome = f"refused: {refusal}" if refusal else "taken"
+                if command.tag in asked.uses:
+                    outcome = f"taken, use {asked.uses[command.tag]}"
                 self._recorder.event("command", command.tag, f"{command.label}: {outcome}", asked.who)

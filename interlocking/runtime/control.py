@@ -16,7 +16,7 @@ from interlocking.runtime.clock import monotonic_ns, utc_ms
 from interlocking.runtime.commands import NOT_STORED
 from interlocking.runtime.cycle import Cycle
 from interlocking.runtime.feed import Feed
-from interlocking.runtime.protocol import REQUEST_BYTES, Message, answer, decode, encode
+from interlocking.runtime.protocol import FORMAT, REQUEST_BYTES, Message, answer, decode, encode
 
 CONNECTIONS = 64
 _UNREAD_S = 10.0
@@ -121,9 +121,8 @@ class Control:
             pass
         finally:
             writer.close()
-            asyncio.get_running_loop().call_later(
-                1, writer.transport.abort
-            )  # if the last reply is never read
+            # In case the last reply is never read.
+            asyncio.get_running_loop().call_later(1, writer.transport.abort)
 
     async def reply(self, line: bytes) -> Message | None:
         """None to a subscription. All clients together get one turn at a time, with a rest after each."""
@@ -180,6 +179,7 @@ class Control:
         says = cycle.logic.program.says
         return {
             "type": "status",
+            "format": FORMAT,
             "site": self._setup.name,
             "fingerprint": self._setup.fingerprint,
             "cycle_ms": cycle.cycle_ms,
@@ -196,6 +196,8 @@ class Control:
                 for name, door in cycle.doors.items()
             ],
             "restrictions": [{"tag": tag, "text": says(tag, True)} for tag in cycle.restrictions.standing()],
+            "counts": {tag: 0 for tag, command in cycle.logic.commands.items() if command.counted}
+            | dict(cycle.keeper.held.counts),
             "alarms": cycle.alarms.listing(),
             "warnings": self._warnings,
         }

@@ -12,7 +12,7 @@ import structlog
 
 from interlocking.field.field import Field
 from interlocking.ladder.scan import Scanner, State
-from interlocking.principles.logic import Alarm, Logic
+from interlocking.principles.logic import Logic
 from interlocking.recorder.recorder import Recorder
 from interlocking.recorder.rows import NO_CHANGE, Change, change
 from interlocking.recorder.why import why
@@ -22,6 +22,7 @@ from interlocking.runtime.commands import Desk
 from interlocking.runtime.gates import Door
 from interlocking.runtime.health import Health
 from interlocking.runtime.notify import Notifier
+from interlocking.runtime.own_alarms import LOGIC_RESTARTED
 from interlocking.runtime.protocol import Message
 from interlocking.runtime.restrictions import Restrictions
 from interlocking.runtime.retained import Keeper
@@ -169,6 +170,4 @@ class Cycle:
         self.recorder.end(cause)
         self._begin()
         self.health.restarts += 1
-        advice = "Routes must be set again after start-up locking. Find what paused or failed."
-        alarm = Alarm("logic restarted", "runtime", f"all outputs off and logic restarted: {cause}", advice)
-        self.alarms.stand_until_acknowledged(alarm)
+        self.alarms.stand_until_acknowledged(LOGIC_RESTARTED.because(cause))

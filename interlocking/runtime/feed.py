@@ -6,7 +6,7 @@ from dataclasses import asdict
 from interlocking.recorder.rows import NO_CHANGE, Change, Setup, bits
 from interlocking.runtime.clock import monotonic_ms
 from interlocking.runtime.cycle import Cycle
-from interlocking.runtime.protocol import HEARTBEAT_MS, Message, encode
+from interlocking.runtime.protocol import FORMAT, HEARTBEAT_MS, Message, encode
 
 BEHIND_BYTES = 1_000_000
 _TICK_MS = 25
@@ -18,7 +18,7 @@ class Feed:
         self._transports: set[asyncio.WriteTransport] = set()
         self._alarms_version = cycle.alarms.version
         self._sent_ms = 0
-        site = {"type": "site", "name": setup.name, "file": setup.file, "text": setup.text}
+        site = {"type": "site", "format": FORMAT, "name": setup.name, "file": setup.file, "text": setup.text}
         commands = [asdict(command) for command in cycle.logic.commands.values()]
         rest = {"fingerprint": setup.fingerprint, "cycle_ms": setup.cycle_ms, "commands": commands}
         # Encoding a large program takes many cycles, so the fixed part of `site` is made before the first.

@@ -4,30 +4,17 @@ from collections import deque
 
 from interlocking.field.field import Field
 from interlocking.field.health import DeviceHealth
-from interlocking.principles.logic import Alarm
 from interlocking.recorder.recorder import Recorder
 from interlocking.recorder.why import ANSWERING
 from interlocking.recorder.wording import to_utc_ms
+from interlocking.runtime import own_alarms as own
 from interlocking.runtime.alarms import Alarms
 from interlocking.runtime.clock import monotonic_ms
 from interlocking.runtime.protocol import Message
 from interlocking.runtime.retained import Keeper
 
-OVERRUNS = 5
-OVERRUNS_MS = 10_000
 _TIMED_SCANS = 1000
-
-_DEVICE_ADVICE = {
-    "down": "Check its power and its network. It comes back by itself.",
-    "degraded": "Check the wiring or the source of the input that is named.",
-    "mismatch": "Find the output that does not follow its command, mend it, then reset the device.",
-}
-_OVERRUNNING = Alarm(
-    "overruns",
-    "runtime",
-    f"{OVERRUNS} or more cycles ran late within {OVERRUNS_MS // 1000} s",
-    "Look for other load on the machine, or lengthen the site's cycle.",
-)
+_DEVICE_ALARMS = {"down": own.DEVICE_DOWN, "degraded": own.DEVICE_DEGRADED, "mismatch": own.DEVICE_MISMATCH}
 
 
 def _condition(device: DeviceHealth) -> str:
@@ -42,8 +29,9 @@ class Health:
     def __init__(self, field: Field, keeper: Keeper, recorder: Recorder, alarms: Alarms) -> None:
         self._field, self._keeper, self._recorder, self._alarms = field, keeper, recorder, alarms
         self._states: dict[str, str] = {}
+        self._troubles = (False, "", "")
         self._scan_ns: deque[int] = deque(maxlen=_TIMED_SCANS)
-        self._overran_ms: deque[int] = deque(maxlen=OVERRUNS)
+        self._overran_ms: deque[int] = deque(maxlen=own.OVERRUNS)
         self.scans = self.overruns = self.restarts = self._longest_ns = 0
 
     def scanned(self, took_ns: int) -> None:
@@ -60,16 +48,15 @@ class Health:
             if self._states.get(device.name) != device.state:
                 self._states[device.name] = device.state
                 self._recorder.event("device", device.name, _condition(device))
-                advice = _DEVICE_ADVICE.get(device.state, "")
-                alarm = Alarm(f"device {device.name}", device.name, _condition(device), advice)
-                self._alarms.set(alarm, bool(advice))
-        recent = len(self._overran_ms) == OVERRUNS and now_ms - self._overran_ms[0] < OVERRUNS_MS
-        self._alarms.set(_OVERRUNNING, recent)
-        trouble, advice = self._recorder.trouble(), "Free space on the state folder's disk, or replace it."
-        self._alarms.set(Alarm("recorder", "runtime", trouble, advice), bool(trouble))
-        trouble = self._keeper.trouble()
-        text = f"restrictions cannot be stored: {trouble}"
-        self._alarms.set(Alarm("restrictions not stored", "runtime", text, advice), bool(trouble))
+                kind = _DEVICE_ALARMS.get(device.state, own.DEVICE_DOWN)
+                self._alarms.set(kind.of(device.name, _condition(device)), device.state in _DEVICE_ALARMS)
+        recent = len(self._overran_ms) == own.OVERRUNS and now_ms - self._overran_ms[0] < own.OVERRUNS_MS
+        troubles = (recent, self._recorder.trouble(), self._keeper.trouble())
+        if troubles != self._troubles:
+            _, unrecorded, unstored = self._troubles = troubles
+            self._alarms.set(own.OVERRUNNING.of(), recent)
+            self._alarms.set(own.RECORDER.of(text=unrecorded), bool(unrecorded))
+            self._alarms.set(own.NOT_STORED.because(unstored), bool(unstored))
 
     def fault_of(self, tag: str) -> str | None:
         """What is wrong with the device of an input or output."""

@@ -7,20 +7,21 @@ control.sock
 Each request gets one reply, in order. A request that cannot be read or done gets an `answer` with
 `ok` false. `who` names the operator, for the record.
 
-    status                      -> status {site, fingerprint, cycle_ms, started_utc_ms, utc_ms, scans,
-                                     overruns, restarts, scan_ms: {last, median, p99, max},
+    status                      -> status {format, site, fingerprint, cycle_ms, started_utc_ms, utc_ms,
+                                     scans, overruns, restarts, scan_ms: {last, median, p99, max},
                                      devices: [{name, healthy, state, cause, since_utc_ms, round_trip_ms}],
                                      gates: [{name, connected, isolated, refused}],
-                                     restrictions: [{tag, text}], alarms: [ALARM], warnings: [text]}
+                                     restrictions: [{tag, text}], counts: {tag: uses},
+                                     alarms: [ALARM], warnings: [text]}
     why {tag}                   -> why {tag, value, sentence, reason: {tag, value, text, causes: [...]}}
     command {tags, who}         -> answer {ok, reason}    the tags are true together for one scan
     note {text, who}            -> answer                 goes into the record
     acknowledge {alarm, who}    -> answer                 `alarm` is an ALARM's name
     isolate {gate, on, who}     -> answer                 kept over a restart
     reset_device {device, who}  -> answer
-    subscribe                   -> site {name, file, text, program, fingerprint, cycle_ms,
-                                     commands: [{tag, subject, label, answer, taken_when, role, confirm}],
-                                     alarms: [ALARM], values, utc_ms, monotonic_ms}
+    subscribe                   -> site {format, name, file, text, program, fingerprint, cycle_ms,
+                                     commands: [{tag, subject, label, answer, taken_when, role, confirm,
+                                     counted, guided}], alarms: [ALARM], values, utc_ms, monotonic_ms}
 
 `program` is `ladder.store.to_json`, and `values` holds a "0" or "1" for each slot of its Scanner. After
 `site` the connection takes no more requests, and carries:

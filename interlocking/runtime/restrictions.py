@@ -1,18 +1,11 @@
 """What the retained store means for this site, and the alarms for where the two disagree."""
 
 from interlocking.ladder.program import Program
-from interlocking.principles.logic import Alarm
 from interlocking.recorder.rows import Change
 from interlocking.runtime.alarms import Alarms
 from interlocking.runtime.gates import Door
+from interlocking.runtime.own_alarms import GATE_ISOLATED, UNREADABLE, WITHOUT_EQUIPMENT
 from interlocking.runtime.retained import Keeper
-
-UNREADABLE = Alarm(
-    "restrictions unreadable",
-    "runtime",
-    "the stored restrictions were unreadable or missing, so all of them apply and every gate is isolated",
-    "Find from the record or the log book which ones are needed, then lift the others one by one.",
-)
 
 
 class Restrictions:
@@ -27,7 +20,7 @@ class Restrictions:
         """At start. What the site no longer has stays in the store until an operator has seen it."""
         held = self._keeper.held
         if self._keeper.was_unreadable:
-            self._alarms.stand_until_acknowledged(UNREADABLE)
+            self._alarms.stand_until_acknowledged(UNREADABLE.of())
         for gate in held.isolated_gates.intersection(self._doors):
             self.isolate(gate, True)
         coils, gates = (
@@ -36,9 +29,7 @@ class Restrictions:
         )
         if coils or gates:
             names = ", ".join([*sorted(coils), *(f"isolation of gate {gate}" for gate in sorted(gates))])
-            text = f"these restrictions were set, but the site no longer has them: {names}"
-            advice = "Put each on the equipment that now stands for it. Acknowledging forgets them."
-            alarm = Alarm("restrictions without equipment", "runtime", text, advice)
+            alarm = WITHOUT_EQUIPMENT.because(names)
             self._alarms.stand_until_acknowledged(alarm, lambda: self._forget(coils, gates))
 
     def follow(self, change: Change) -> None:
@@ -51,8 +42,7 @@ class Restrictions:
         held = self._keeper.held
         gates = held.isolated_gates | {gate} if on else held.isolated_gates - {gate}
         self._keeper.hold(held._replace(isolated_gates=gates))
-        advice = "Nothing passes through it until an operator ends the isolation."
-        self._alarms.set(Alarm(f"gate {gate} isolated", gate, f"gate {gate} is isolated", advice), on)
+        self._alarms.set(GATE_ISOLATED.of(gate), on)
 
     def _forget(self, coils: frozenset[str], gates: frozenset[str]) -> None:
         held = self._keeper.held

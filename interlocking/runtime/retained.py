@@ -1,4 +1,4 @@
-"""Restrictions that outlive a restart or a loss of power (G4).
+"""Restrictions that outlive a restart or a loss of power (G4), and the counts of sealed commands (W7).
 
 1. The file is replaced whole, and is on the disk before anyone is told so.
 2. If it is unreadable, or missing from a folder that has been used, every restriction applies.
@@ -11,7 +11,7 @@ import json
 import os
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -29,6 +29,10 @@ _RETRY_S = 0.5
 class Held(NamedTuple):
     coils: frozenset[str] = frozenset()
     isolated_gates: frozenset[str] = frozenset()
+    counts: Mapping[str, int] = {}  # replaced, never changed
+
+    def restricts_beyond(self, other: "Held") -> bool:
+        return not (self.coils <= other.coils and self.isolated_gates <= other.isolated_gates)
 
 
 def _checksum(content: object) -> str:
@@ -37,6 +41,7 @@ def _checksum(content: object) -> str:
 
 def save(folder: Path, held: Held) -> None:
     content = {"format": FORMAT, "coils": sorted(held.coils), "isolated_gates": sorted(held.isolated_gates)}
+    content["counts"] = held.counts
     draft = folder / f"{RETAINED}.new"
     with draft.open("w") as file:
         json.dump({**content, "sha256": _checksum(content)}, file, indent=1)
@@ -63,8 +68,9 @@ def load(folder: Path) -> Held | None:
         if content["format"] > FORMAT:
             cause = f"format {content['format']} is newer than {FORMAT}: upgrade interlocking"
             raise unusable(folder / RETAINED, cause)
-        return Held(frozenset(map(str, content["coils"])), frozenset(map(str, content["isolated_gates"])))
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        coils, gates = (frozenset(map(str, content[key])) for key in ("coils", "isolated_gates"))
+        return Held(coils, gates, {tag: int(count) for tag, count in content.get("counts", {}).items()})
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
         return None
 
 
@@ -92,6 +98,12 @@ class Keeper:
             self.held = held
             self._asked += 1  # after `held`, which the thread reads after this
             self._wake.set()
+
+    def count(self, tag: str) -> int:
+        """One more use of a counted command. Gives its number."""
+        number = self.held.counts.get(tag, 0) + 1
+        self.hold(self.held._replace(counts={**self.held.counts, tag: number}))
+        return number
 
     async def stored(self) -> bool:
         """Waits until what is held now is on the disk. False if that takes too long."""
@@ -125,7 +137,7 @@ class Keeper:
             self._stored, self._done, self._failure, self._asked_s = held, asked, "", time.monotonic()
         except OSError as error:
             self._failure = error.strerror or str(error)
-            if not self._stored or any(now - before for now, before in zip(held, self._stored, strict=True)):
+            if not self._stored or held.restricts_beyond(self._stored):
                 with suppress(OSError):
                     (self._folder / RETAINED).unlink()
                     _sync(self._folder)

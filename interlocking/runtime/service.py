@@ -22,6 +22,7 @@ from interlocking.runtime.control import Control
 from interlocking.runtime.cycle import Cycle
 from interlocking.runtime.folder import claim, listen
 from interlocking.runtime.gates import Door
+from interlocking.runtime.own_alarms import RUNTIME_RESTARTED
 from interlocking.runtime.protocol import control_socket, gate_socket
 from interlocking.runtime.retained import Keeper, load
 
@@ -78,12 +79,15 @@ async def running(logic: Logic, field: Field, settings: Settings) -> AsyncIterat
             listener = stack.enter_context(listen(gate_socket(folder, name), group))
             doors[name] = Door(name, site, program, listener, recorder)
             stack.callback(doors[name].hang_up)
+        was_killed = control_socket(folder).exists()  # a stop removes it
         listener = stack.enter_context(listen(control_socket(folder)))
         log.info("starting", site=setup.name, fingerprint=setup.fingerprint, rungs=len(program.rungs))
         for warning in settings.warnings:
             log.warning(warning)
         cycle = Cycle(logic, scanner, field, doors, keeper, recorder)
         stack.callback(recorder.end, "the runtime was stopped")
+        if was_killed:
+            cycle.alarms.stand_until_acknowledged(RUNTIME_RESTARTED.of())
         control = Control(cycle, setup, list(settings.warnings))
         stack.push_async_callback(field.stop)
         await field.start()

@@ -19,7 +19,7 @@ _WORDS = [
     "\x1b[2J",
 ]
 _words = st.sampled_from(_WORDS) | st.text(max_size=8)
-_json = st.recursive(
+values = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | _words,
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(_words, inner, max_size=3),
     max_leaves=4,
@@ -35,11 +35,11 @@ _plausible = {
 _requests = st.builds(
     lambda request, damage: request | damage,
     st.fixed_dictionaries(_plausible),
-    st.dictionaries(st.sampled_from(list(_plausible)), _json, max_size=1),
+    st.dictionaries(st.sampled_from(list(_plausible)), values, max_size=1),
 )
 lines = st.one_of(
     _requests.map(json.dumps).map(str.encode),
-    _json.map(json.dumps).map(str.encode),
+    values.map(json.dumps).map(str.encode),
     st.binary(max_size=30).map(lambda noise: noise.replace(b"\n", b"")),
     st.sampled_from(
         [b"[" * 20_000, b'{"type":' + b"9" * 9000 + b"}", b'{"type":"note","who":"a","text":"\\ud800"}']

@@ -41,6 +41,7 @@ def test_a_cycle_too_slow_for_gates_is_warned_of():
         ({"result": "failed"}, "'failed', not 'proved'"),
         ({"result": "undecided"}, "'undecided', not 'proved'"),
         ({"result": "proved", "fingerprint": "f00"}, "the proof is of logic f00"),
+        ({"result": "proved", "format": 2}, "format 2 is newer"),
         ({}, "not the output of"),
     ],
 )

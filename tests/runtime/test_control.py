@@ -1,17 +1,21 @@
 import asyncio
+import gc
 import json
 import socket
 import stat
-from contextlib import aclosing
+from contextlib import aclosing, suppress
+from functools import partial
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from interlocking.cli import status, why
+from interlocking.files.errors import InputError
 from interlocking.ladder.store import fingerprint, from_json
 from interlocking.runtime import client, control, feed
 from interlocking.runtime.protocol import REQUEST_BYTES, control_socket, encode
-from tests.runtime.messages import lines
+from tests.runtime.messages import lines, values
 from tests.runtime.rig import live, logged, until
 
 
@@ -155,10 +159,14 @@ async def test_a_deep_state_folder_works(tmp_path):
 
 
 async def test_every_line_gets_one_reply_and_harms_nothing(tmp_path):
+    tracebacks = []
+    asyncio.get_running_loop().set_exception_handler(lambda _, context: tracebacks.append(context))
     async with live(tmp_path) as rig:
 
-        @given(st.lists(lines, min_size=1, max_size=3))
-        def talk(sent):
+        @given(
+            st.lists(lines, min_size=1, max_size=3), st.sampled_from([b"", b'{"type":"subscribe"}\n']), lines
+        )
+        def talk(sent, subscription, unread):
             with socket.socket(socket.AF_UNIX) as peer:
                 peer.settimeout(30)
                 peer.connect(str(control_socket(rig.state)))
@@ -166,7 +174,35 @@ async def test_every_line_gets_one_reply_and_harms_nothing(tmp_path):
                 with peer.makefile("rb") as replies:
                     for _ in sent:
                         assert json.loads(replies.readline())["type"] in ("answer", "status", "why")
+                peer.sendall(subscription + unread + unread[:-2])  # and it hangs up in the middle of a line
 
         await asyncio.to_thread(talk)
+        await until(lambda: not rig.control._clients)
         assert rig.cycle.health.restarts == 0 and "recorder" not in await rig.alarms()
-    assert logged(rig.state, kinds=("stop",))
+    gc.collect()  # a task's exception is reported when the task is freed
+    assert not tracebacks and logged(rig.state, kinds=("stop",))
+
+
+@pytest.mark.parametrize("command", [status.command, partial(why.command, "S1")])
+async def test_no_reply_gives_a_command_a_traceback(rig, tmp_path, command):
+    """Against a mock runtime, which sends noise, or a true reply with one field of another kind."""
+    true = [await rig.ask("status"), await rig.ask("why", tag="S1")]
+    damaged = st.sampled_from([(reply, key) for reply in true for key in reply]).flatmap(
+        lambda chosen: values.map(lambda value: encode(chosen[0] | {chosen[1]: value}))
+    )
+    replies = []
+
+    async def mock(reader, writer):
+        await reader.readline()
+        writer.write(replies.pop())
+        writer.close()
+
+    @given(damaged | lines)
+    def ask(reply):
+        replies.append(reply)
+        with suppress(InputError, client.Unreachable):
+            command(tmp_path)
+        assert not replies
+
+    async with await asyncio.start_unix_server(mock, control_socket(tmp_path)):
+        await asyncio.to_thread(ask)

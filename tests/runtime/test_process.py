@@ -8,8 +8,6 @@ import socket
 import time
 from contextlib import suppress
 
-import pytest
-
 from interlocking.ladder.store import fingerprint
 from interlocking.runtime.clock import utc_ms
 from tests.runtime.rig import BENCH, LINE, logged, racks, until
@@ -54,6 +52,7 @@ async def test_sigkill_ends_in_all_off_a_record_that_replays_and_no_lost_restric
         assert cli("replay", "--state", rig.state).returncode == 0
         async with rig.process() as process:
             assert await rig.restrictions() == {"B.blocked"}
+            assert "runtime restarted" in await rig.alarms()
             await lit(rig)
             process.terminate()
             await process.wait()
@@ -112,11 +111,13 @@ async def test_warnings_are_logged_and_a_timed_run_ends(tmp_path, cli):
     assert "rack1 has no watchdog" in result.stderr and "less than 48 hours" in result.stderr
 
 
-@pytest.mark.parametrize("proved", [True, False])
-async def test_a_dry_run_checks_the_proof_and_touches_nothing(tmp_path, cli, proved):
-    async with racks(tmp_path, BENCH) as rig:
-        arguments = rig.arguments()
-    proof = {"fingerprint": fingerprint(rig.logic.program) if proved else "0" * 64, "result": "proved"}
-    (tmp_path / "proof.json").write_text(json.dumps(proof))
-    result = cli(*arguments, "--proof", tmp_path / "proof.json", "--dry-run")
-    assert result.returncode == (0 if proved else 2) and not rig.state.exists()
+async def test_only_the_logic_that_was_proved_is_run(tmp_path, cli):
+    async with racks(tmp_path, BENCH + "never: {unasked: lamp and not button}\n") as rig:
+        arguments = [*rig.arguments(), "--proof", tmp_path / "proof.json"]
+    site = tmp_path / "site.yaml"
+    (tmp_path / "proof.json").write_text(cli("prove", site, "--format", "json", cwd=tmp_path).stdout)
+    assert cli(*arguments, "--dry-run").stdout.endswith("Bench would run\n")
+    site.write_text(site.read_text().replace("ton(", "tof("))
+    refused = cli(*arguments, "--for", "1s")
+    assert refused.returncode == 2 and "prove it again" in refused.stderr
+    assert not rig.state.exists()

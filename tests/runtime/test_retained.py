@@ -3,13 +3,14 @@ import errno
 import json
 import os
 import threading
+from dataclasses import replace
 
 import pytest
 
 from interlocking.files.errors import InputError
 from interlocking.runtime import retained
 from interlocking.runtime.retained import RETAINED, Held, load, save
-from tests.runtime.rig import SITE, live, until
+from tests.runtime.rig import SITE, live, logged, racks, until
 
 FORMAT_1 = """{"format": 1, "coils": ["A.blocked"], "isolated_gates": ["road"],
 "sha256": "286f3b2a42062d0940766e7e9c7457192640c54750c26a6d031e062ef1c82461"}"""
@@ -51,6 +52,7 @@ async def test_a_new_folder_has_none_and_a_restart_keeps_those_set(tmp_path):
             assert (await rig.command(tag))["ok"]
     async with live(tmp_path) as rig:
         assert await rig.restrictions() == {"B.blocked", "S1.reminder"}
+        assert "runtime restarted" not in await rig.alarms()
         assert rig.value("B.blocked") and not rig.value("A.blocked")
 
 
@@ -69,6 +71,22 @@ async def test_a_store_that_is_damaged_or_gone_sets_all_until_lifted(tmp_path, l
         assert {"restrictions unreadable", "gate road isolated"} <= set(await rig.alarms())
         assert (await rig.command("A.unblock"))["ok"]
     assert load(rig.state).coils == everything - {"A.blocked"}
+
+
+async def test_each_use_of_a_counted_command_is_numbered_over_restarts_and_a_refusal_is_not(tmp_path):
+    for uses in (1, 2):
+        async with racks(tmp_path) as rig:
+            counted = replace(rig.logic.commands["S1-B.request"], counted=True)
+            rig.logic = replace(rig.logic, commands={**rig.logic.commands, counted.tag: counted})
+            async with rig.here():
+                await rig.command("B.block")
+                assert not (await rig.command(counted.tag))["ok"]
+                await rig.command("B.unblock")
+                await rig.clear_signal()
+                assert load(rig.state).counts == {counted.tag: uses}
+                assert (await rig.ask("status"))["counts"][counted.tag] == uses
+    texts = [entry.text for entry in logged(rig.state, kinds=("command",), tags=(counted.tag,))]
+    assert [text.partition("taken, ")[2] for text in texts] == ["", "use 1", "", "use 2"]
 
 
 async def test_a_changed_site_loses_none_silently(tmp_path):
