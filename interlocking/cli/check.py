@@ -37,7 +37,7 @@ def command(
     warnings += logic.warnings
     if spec.unsafe:
         errors.append(logic.site.problem(f"marked unsafe on purpose: {spec.unsafe}", "unsafe"))
-    findings = design_findings(logic.site, logic.table)
+    findings = design_findings(logic.site, logic.table, program)
     for kind, found in (("error", errors), ("warning", warnings)):
         sys.stdout.writelines(f"{problem.place}: {kind}: {problem.cause}\n" for problem in found)
     sys.stdout.writelines(f"{finding}\n" for finding in findings)
