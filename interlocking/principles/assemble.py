@@ -22,6 +22,7 @@ from interlocking.principles import (
     restrictions,
     routes,
     rules,
+    sealed_releases,
     sections,
     signals,
     single_lines,
@@ -43,7 +44,17 @@ def _templates(site: Site) -> list[Callable[[Sheet], None]]:
     if not site.track.pieces:
         return []
     tramway = (controllers, point_health, single_lines, crossings, streets)
-    functions = (start, restrictions, movements, *tramway, ground_frames, traps, train_stops, blocks)
+    functions = (
+        start,
+        restrictions,
+        movements,
+        sealed_releases,
+        *tramway,
+        ground_frames,
+        traps,
+        train_stops,
+        blocks,
+    )
     core = (signals, rules, calls, routes, locking, points, sections)
     return [*(m.write for m in functions), _ASPECTS[site.rulebook.signals], *(m.write for m in core)]
 

@@ -63,16 +63,19 @@ def _frame(sheet: Sheet, name: str, ends: list[str]) -> None:
         terminals.points_excused[group].append(f.released)
     for section in sections:
         terminals.unsignalled[section].append(f.released)
+        terminals.tram_expected[section].append(f.released)
 
 
 def _release(
     sheet: Sheet, principle: str, name: str, ends: list[str], how: str, secure: Expr, idle: Expr
 ) -> None:
-    x, groups = Tags(name), [Tags(sheet.track.together[end][0]) for end in ends]
+    x, groups = Tags(name), dict.fromkeys(sheet.track.together[end][0] for end in ends)
     give = sheet.command(x.give_release, f"Release {how}", x.release, confirm=True)
     take = sheet.command(x.take_release, "Take the release back", x.released, taken_when=False)
     sheet.stage = Stage.WATCH
-    free = SITE.started & idle & all_of(~g.held & ~g.points_blocked & ~g.points_reminder for g in groups)
+    free = (
+        SITE.started & idle & all_of(~Tags(g).held & all_of(sheet.terminals.points_need[g]) for g in groups)
+    )
     sheet.output(principle, x.release, "unlocked|locked", ((give & free) | x.release) & ~take)
     sheet.rung(
         principle, x.released, f"released {how}", x.release | (x.released & ~(take & secure)), retained=True

@@ -23,6 +23,8 @@ class Command:
     taken_when: bool = True  # ...by having this value. Otherwise its "why" is the reason for refusal
     role: Role = "controller"
     confirm: bool = False
+    counted: bool = False  # each use is numbered
+    guided: bool = False  # it is a step of a procedure, and is not offered by itself
 
 
 @dataclass(frozen=True)

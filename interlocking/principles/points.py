@@ -83,10 +83,14 @@ def _free(sheet: Sheet, ends: tuple[str, ...], signalled: set[str]) -> None:
     sheet.rung("G1", g.healthy, "machine in order|machine not in order", healthy)
     workable = SITE.started & g.healthy & ~g.manual & all_of(terminals.points_need[ends[0]])
     sheet.rung("P2", g.workable, "workable", workable)
-    under = all_of(t.free for t in _sections(sheet, ends)) | any_of(terminals.points_unsealed[ends[0]])
+    under = all_of(t.free for t in _sections(sheet, ends))
     near = all_of(Tags(s).free for end in ends for s in _unsignalled_approach(sheet, end, signalled))
     sheet.rung("P3", g.safe, "safe to move", g.workable & under & near)
     sheet.rung("P2", g.movable, "free to move", g.safe & ~g.held & ~g.moving)
+
+
+def _unsealed(sheet: Sheet, ends: tuple[str, ...]) -> Expr:
+    return any_of(sheet.terminals.points_unsealed[ends[0]]) & Tags(ends[0]).workable
 
 
 def _key(sheet: Sheet, ends: tuple[str, ...]) -> None:
@@ -98,7 +102,11 @@ def _key(sheet: Sheet, ends: tuple[str, ...]) -> None:
         for lie in LIES
     }
     for lie in LIES:
-        taken = keys[lie] & ~keys[other(lie)] & (g.movable | g[f"set_{lie}"])
+        taken = (
+            keys[lie]
+            & ~keys[other(lie)]
+            & (g.movable | g[f"set_{lie}"] | (_unsealed(sheet, ends) & ~g.moving))
+        )
         sheet.rung("P9", g[f"keying_{lie}"], f"being keyed {lie}", taken)
     for lie in LIES:
         keyed = g[f"keying_{lie}"] | (g[f"keyed_{lie}"] & ~g.key_centre & ~g[f"keying_{other(lie)}"])
@@ -112,7 +120,7 @@ def _command(sheet: Sheet, ends: tuple[str, ...]) -> None:
     for lie in LIES:
         called = ~g[f"command_{lie}"] & any_of(sheet.terminals.points_called[ends[0], lie])
         keyed = g[f"keying_{lie}"] & ~g[f"set_{lie}"]
-        sheet.rung("P2", g[f"throw_{lie}"], f"told to throw {lie}", g.movable & (called | keyed))
+        sheet.rung("P2", g[f"throw_{lie}"], f"told to throw {lie}", (g.movable & called) | keyed)
     uncommanded = ~g.command_normal & ~g.command_reverse & ~g.throw_normal & ~g.throw_reverse
     sheet.rung("G3", g.adopting, "adopting their lie", uncommanded | (g.manual & ~g.held))
 
@@ -130,7 +138,7 @@ def _drive(sheet: Sheet, ends: tuple[str, ...], starts: list[Expr]) -> None:
     for p in map(Tags, ends):
         start = g.throw_normal | g.throw_reverse
         if timing.stagger:
-            due = (start | (p.due & ~p.starting)) & g.safe
+            due = (start | (p.due & ~p.starting)) & (g.safe | _unsealed(sheet, ends))
             running.append(sheet.rung("P5", p.due, "motor due to start|motor not due to start", due))
             turn = p.due & ~SITE.motor_started & none_of(starts)
             start = sheet.rung("P5", p.starting, "motor starting|motor not starting", turn)

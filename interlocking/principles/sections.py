@@ -56,15 +56,17 @@ def _seen_beyond(sheet: Sheet, name: str, end: End) -> Expr:
         lawful = any_of(coming) | unsignalled
     into = t[f"into_{entry.piece}_{entry.name}"]
     began = n.occupied & ~n.has_tram & t.occupied & lawful
+    # A tram that sets back may never have left the neighbour.
+    setting_back = unsignalled & any_of(sheet.terminals.unsignalled[neighbour])
     if began == FALSE:
-        return FALSE
+        return setting_back & n.occupied
     sheet.rung(
         "G6",
         into,
         f"tram seen entering {neighbour}|tram not seen entering {neighbour}",
         began | (into & n.has_tram & ~t.steady),
     )
-    return into & n.occupied
+    return (into | setting_back) & n.occupied
 
 
 def _missed(sheet: Sheet, name: str) -> Expr:

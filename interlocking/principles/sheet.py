@@ -56,6 +56,7 @@ class Terminals:
     clearing_needs: Contacts[str] = _terminal()  # in series, to show proceed once it is `ready`
     section_needs: Contacts[str] = _terminal()  # in series, to be believed free
     unsignalled: Contacts[str] = _terminal()  # in parallel, while a tram may run through a section either way
+    tram_expected: Contacts[str] = _terminal()  # in parallel, while one may enter it without a route
     # By signal and output: in parallel, to light it. A signal with any of these lit shows proceed.
     aspects: defaultdict[str, Contacts[str]] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(list))
@@ -100,10 +101,12 @@ class Sheet:
         taken_when: bool = True,
         role: Role = "controller",
         confirm: bool = False,
+        counted: bool = False,
+        guided: bool = False,
     ) -> Contact:
         subject = self._means(request, f"command '{label}' given|command '{label}' not given")
         self.commands[request.tag] = Command(
-            request.tag, subject, label, answer.tag, taken_when, role, confirm
+            request.tag, subject, label, answer.tag, taken_when, role, confirm, counted, guided
         )
         return request
 

@@ -54,7 +54,7 @@ def _passed(sheet: Sheet, name: str) -> Expr:
     beyond = track.section_of.get(entry.piece) if entry else None
     if beyond is None or name not in sheet.table.from_signal:
         return FALSE
-    expected = list(sheet.terminals.unsignalled[beyond])
+    expected = list(sheet.terminals.tram_expected[beyond])
     for route in sheet.table.over_section[beyond]:
         r, index = Tags(route.name), route.sections.index(beyond)
         if index:

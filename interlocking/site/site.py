@@ -115,6 +115,12 @@ class Site:
                 ends += [step.exit for step in self.track.steps_beyond(end) if step.exit not in ends]
         return list(dict.fromkeys(signals))
 
+    def clearing_point(self, home: str) -> list[str]:
+        """The sections beyond a home signal that must be clear to accept a train: its overlap, or the first."""
+        track, length_m = self.track, max(self.overlap_m(RouteOptions()), 1.0)
+        steps = track.within(track.steps_beyond(track.signal_ends[home]), length_m)
+        return list(dict.fromkeys(track.section_of[s.piece] for s, _ in steps if s.piece in track.section_of))
+
     def release_ms(self, signal: str) -> int:
         """How long locking outlives a cancellation. Left to itself it is at least the time to stop."""
         stopping_s = math.ceil(self.stopping_at(self.track.signal_ends[signal]).time_ms / 1000)

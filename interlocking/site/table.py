@@ -47,6 +47,12 @@ class Route:
     def to_be_clear(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys((*self.sections, *self.fouling, *self.overlap)))
 
+    @cached_property
+    def lock_on(self) -> dict[str, str]:
+        """For each section that must be clear: the route's section whose lock keeps it so."""
+        own = {section: section for section in self.sections}
+        return {**dict.fromkeys(self.overlap, self.sections[-1]), **self.fouling_held_by, **own}
+
     def locks_against(self, other: "Route") -> list[str]:
         """Its sections whose locks keep `other` out of an overlap or a clearance, or its own out of other's."""
         theirs = {*other.fouling, *(() if self.entry in other.onward_signals else other.overlap)}

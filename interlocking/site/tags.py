@@ -21,6 +21,7 @@ class Tags:
 
 SITE = Tags("site")
 MODE = Tags("mode")
+MOVEMENT = Tags("movement")
 
 
 def valid(contact: Contact) -> Contact:

@@ -6,7 +6,6 @@ from interlocking.emulator.model import (
     collisions,
     controllers,
     crossings,
-    movements,
     points,
     railway,
     sections,
@@ -28,7 +27,6 @@ _KINDS = (
     crossings,
     single_lines,
     streets,
-    movements,
     collisions,
 )
 

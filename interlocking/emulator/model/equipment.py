@@ -71,6 +71,10 @@ class Equipment:
         """Commands that random traffic now needs of the controller. Asked every few seconds."""
         return ()
 
+    def admits(self, boundary: End) -> bool:
+        """Whether the line outside would now send a tram in at a boundary."""
+        return True
+
     def entrances(self) -> Iterable[End]:
         """Boundaries at which random traffic should enter, beyond those that lead to a signal."""
         return ()

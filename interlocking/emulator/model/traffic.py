@@ -103,6 +103,8 @@ class Traffic(Equipment):
         world = self.world
         if len(world.trams) >= self._most or not world.has_room_at(boundary):
             return False
+        if not all(equipment.admits(boundary) for equipment in world.equipment):
+            return False
         for tram in world.trams:
             signal = tram.next_signal[0] if tram.next_signal else ""
             steps = [leg.step for leg in tram.legs[-1:]] + list(self._run_ahead(tram))

@@ -7,6 +7,7 @@ from interlocking.emulator.simulation import Simulation
 from interlocking.files.document import Document, Keys
 from interlocking.files.errors import InputError, Problem, unknown
 from interlocking.site.build import read_end
+from interlocking.site.movement import plan_movement
 from interlocking.site.schema.terms import Spot
 from interlocking.site.track import ENDS
 
@@ -91,6 +92,13 @@ class _Names:
             self.orders(step.drive, (*keys, "drive"))
         for tag in step.command:
             self.known("command", tag, self.logic.commands, keys)
+        if step.movement:
+            try:
+                plan_movement(self.logic.site, step.movement.wanted, ())
+            except ValueError as error:
+                self.refuse(str(error), (*keys, "movement"))
+            for name in step.movement.worked_locally:
+                self.known("crossing", name, self.logic.site.spec.crossings, (*keys, "movement"))
         self.choices("fault", step.fault, keys)
         self.choices("action", step.do, keys)
         for name in step.mend:

@@ -6,13 +6,15 @@ from interlocking.emulator.model.driver import SHORT_OF_STOP_M
 from interlocking.emulator.model.tram import Stop, Tram
 from interlocking.emulator.scenarios.conditions import Condition, all_facts
 from interlocking.emulator.scenarios.names import check_names, wired_to
-from interlocking.emulator.scenarios.schema import Drive, NewTram, Orders, ScenarioFile, Step
+from interlocking.emulator.scenarios.schema import Drive, Movement, NewTram, Orders, ScenarioFile, Step
 from interlocking.emulator.simulation import Simulation
 from interlocking.emulator.timeline import clock_text, timeline
 from interlocking.files.document import Document
 from interlocking.files.errors import Place
 from interlocking.files.quantities import duration_text
 from interlocking.principles.logic import Logic
+from interlocking.principles.procedure import keying, protecting
+from interlocking.site.movement import plan_movement
 from interlocking.site.track import FIRST_ENDS, End
 
 _SETTLING_MS = 2000  # after start-up locking, before time 0
@@ -107,6 +109,8 @@ class Play:
             self._drive(step.drive)
         elif step.command:
             self._command(step)
+        elif step.movement:
+            self._protect(step.movement)
         elif step.restart:
             self.simulation.restart(step.restart.down, step.restart.store == "kept")
             self._run(step.restart.down + self.world.site.spec.cycle)
@@ -140,6 +144,17 @@ class Play:
             answer, wanted = "taken" if taken else "refused", step.command[tag] or "taken"
             if wanted not in (answer, "either"):
                 raise _Failed(f"expected {tag} to be {wanted}, but it was {answer}")
+
+    def _protect(self, movement: Movement) -> None:
+        """As on the panel, a key that is refused shows only when the movement is not authorised."""
+        simulation, logic = self.simulation, self.simulation.logic
+        occupied = [
+            section for section in logic.site.track.sections if simulation.value(f"{section}.occupied")
+        ]
+        plan = plan_movement(logic.site, movement.wanted, occupied)
+        self.world.note(f"the operator protects a movement from {movement.start} to {movement.limit}")
+        for commands in (protecting(logic, plan, movement.worked_locally), keying(logic, plan)):
+            simulation.command(commands, self._watch)
 
     def _disturb_equipment(self, step: Step) -> None:
         for equipment in self.world.equipment:

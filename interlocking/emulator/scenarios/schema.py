@@ -7,11 +7,25 @@ from pydantic import BeforeValidator, Field, model_validator
 from interlocking.emulator.model.world import AccidentKind
 from interlocking.files.document import Schema
 from interlocking.files.quantities import Milliseconds
+from interlocking.site.movement import Wanted
 from interlocking.site.schema.terms import Length, Lie, Name, Speed, Spot
 
 _DAY_MS = 86_400_000
 VERBS = (
-    *("tram", "drive", "command", "fault", "mend", "do", "set", "outage", "restore", "restart", "wait"),
+    *(
+        "tram",
+        "drive",
+        "command",
+        "movement",
+        "fault",
+        "mend",
+        "do",
+        "set",
+        "outage",
+        "restore",
+        "restart",
+        "wait",
+    ),
     *("expect", "always", "accident"),
 )
 
@@ -71,11 +85,27 @@ class Restart(Schema):
     store: Literal["kept", "unreadable"] = "kept"
 
 
+class Movement(Schema):
+    start: Name = Field(description="The piece on which the tram stands.")
+    limit: Name = Field(description="The last piece that it may run onto.")
+    reason: str
+    exception: str | None = Field(None, description="Why it needs no clearance.")
+    inspected: Names = Field([], description="Sections that show occupied, but were seen to be clear.")
+    worked_locally: Names = Field([], description="Crossings that an attendant works.")
+
+    @property
+    def wanted(self) -> Wanted:
+        return Wanted(self.start, self.limit, self.reason, self.exception, tuple(self.inspected))
+
+
 class Step(Schema):
     at: Time | None = Field(None, description="When. By default, as soon as the step before is over.")
     tram: NewTram | None = None
     drive: Drive | None = None
     command: Commands = Field({}, description="Made in one scan. Each must be taken, unless it says.")
+    movement: Movement | None = Field(
+        None, description="Protects an unsignalled movement, and keys its points."
+    )
     fault: dict[str, str] = Field({}, description="Equipment, each with its fault.")
     mend: Names = Field([], description="Equipment that loses all its faults.")
     do: dict[str, str] = Field({}, description="Equipment, each with what someone on the ground does to it.")

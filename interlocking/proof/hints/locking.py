@@ -51,7 +51,9 @@ def _route(guesses: Guesses, route: Route) -> None:
     for points, section in route.points_held_by.items():
         g = Tags(guesses.site.track.together[points][0])
         guesses.implies(r[f"holds_{section}"], g.held)
-        guesses.implies(m[f"over_{section}"], ~g.moving)
+        guesses.implies(
+            m[f"over_{section}"], ~g.moving | g.unsealed if guesses.has(g.unsealed) else ~g.moving
+        )
 
 
 def _points(guesses: Guesses, name: str) -> None:

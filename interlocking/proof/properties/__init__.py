@@ -17,6 +17,7 @@ from interlocking.proof.properties import (
     movements,
     operation,
     points,
+    sealed_releases,
     signals,
     single_lines,
     streets,
@@ -28,7 +29,7 @@ from interlocking.site.site import Site
 _FUNCTIONS = (
     authority,
     *(colour_lights, single_lines, movements, controllers, crossings, streets, ground_frames, blocks),
-    *(signals, points, operation),
+    *(sealed_releases, signals, points, operation),
 )
 
 

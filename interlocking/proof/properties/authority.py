@@ -73,9 +73,13 @@ def authority_at(watch: Watch, move: Move, piece: str) -> Expr:
     return observer(move.name)[f"over_{section}"] if section else FALSE
 
 
-def _rely(watch: Watch, move: Move) -> None:
+def relied_on(move: Move) -> list[tuple[str, str]]:
+    """The points on which a move's safety rests, each with the piece that it needs them for."""
     beside = [(points, points) for points, _ in move.lies] + [(points, by) for points, _, by in move.flank]
-    beyond = [(points, move.steps[-1].piece) for points, _ in move.overlap_lies]
-    for points, piece in beside + beyond:
+    return beside + [(points, move.steps[-1].piece) for points, _ in move.overlap_lies]
+
+
+def _rely(watch: Watch, move: Move) -> None:
+    for points, piece in relied_on(move):
         for end in watch.track.together[points]:
             watch.relied_on[end].append(authority_at(watch, move, piece))

@@ -30,7 +30,7 @@ def _claim(watch: Watch, name: str) -> None:
         "P2", f"{name} under a tram", f"no throw of {name} starts under a tram", starts & ~clear & ~unsealed
     )
     text = f"{name} is not driven while a tram has authority that rests on it, cancelled or not"
-    watch.never("P3", f"{name} before a tram", text, driven & any_of(watch.relied_on[name]))
+    watch.never("P3", f"{name} before a tram", text, driven & any_of(watch.relied_on[name]) & ~unsealed)
     watch.never(
         "P2", f"{name} both ways", f"{name} is never driven both ways", p.drive_normal & p.drive_reverse
     )
