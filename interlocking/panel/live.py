@@ -102,6 +102,6 @@ class Live:
                 lost = str(error.strerror if isinstance(error, Unreachable) else error)
                 if lost != self._lost:
                     log.warning("no runtime to show", cause=lost)
-                    self._lost = lost
-                    self._send(self._whole())
+                self._lost = lost
+                self._send(self._whole())  # each time, so that a page can tell this from a silent server
             await asyncio.sleep(_RETRY_S)

@@ -11,12 +11,19 @@ from interlocking.ladder.store import from_json
 from interlocking.ladder.text import rung_note
 from interlocking.panel.diagram.draw import draw
 from interlocking.principles.assemble import build_logic
-from interlocking.principles.logic import Logic
+from interlocking.principles.logic import Command, Logic
 from interlocking.site.site import parse_site
 
 RULES = "Rules"  # stands for the subject of a site's own rungs
 _KEPT = 4
-_QUESTIONS = ("proceed", "free", "corresponds", "movable")  # the coils whose "why" an operator wants first
+_QUESTIONS = (
+    "proceed",
+    "free",
+    "corresponds",
+    "movable",
+    "released",
+    "points_detected",
+)  # the coils whose "why" an operator wants first
 
 
 def _subject(logic: Logic, tag: str) -> str:
@@ -52,6 +59,16 @@ def _equipment(logic: Logic, shown: list[str]) -> dict[str, dict[str, Any]]:
     return equipment
 
 
+def _menu_entry(logic: Logic, command: Command) -> dict[str, Any]:
+    """Everyday commands have rank 0, and come before restrictions and resets."""
+    coil, track = command.answer.partition(".")[2], logic.site.track
+    restricts = coil.removeprefix("points_") in ("blocked", "reminder")
+    entry = asdict(command) | {"rank": int(restricts or command.confirm)}
+    if command.subject in track.points and coil in ("blocked", "reminder"):
+        entry["label"] += " (section)"  # which shares the name of its points
+    return entry
+
+
 @dataclass(frozen=True)
 class Picture:
     key: str
@@ -70,13 +87,14 @@ class Picture:
 def _picture(key: str, logic: Logic) -> Picture:
     diagram, program = draw(logic), logic.program
     routes = [{"name": r.name, "entry": r.entry, "exit": r.exit} for r in logic.table.routes.values()]
+    commands = [_menu_entry(logic, c) for c in logic.commands.values() if c.tag in program.index]
     body = {
         "key": key,
         "name": logic.site.spec.name,
         "svg": diagram.svg,
         "tags": program.tags,
         "written_by": {rung.coil: rung.subject or RULES for rung in program.rungs},
-        "commands": [asdict(command) for command in logic.commands.values() if command.tag in program.index],
+        "commands": sorted(commands, key=lambda command: command["rank"]),
         "routes": routes,
         "modes": logic.site.spec.modes,
         "equipment": _equipment(logic, diagram.shown),

@@ -18,6 +18,7 @@ from interlocking.panel.live import Live
 from interlocking.panel.logins import Logins
 from interlocking.panel.picture import Pictures
 
+PARTS = (guard, watching, working, metrics)
 _STATIC = Path(__file__).parent / "static"
 _REQUEST_BYTES = 32 * 1024
 
@@ -71,7 +72,7 @@ def _application(desk: Desk) -> web.Application:
     app[DESK] = desk
     app.on_response_prepare.append(guard.add_headers)
     app.add_routes([web.get("/", _page), web.static("/static", _STATIC)])
-    for part in (guard, watching, working, metrics):
+    for part in PARTS:
         app.add_routes(part.routes)
     return app
 

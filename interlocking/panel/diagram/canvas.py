@@ -2,8 +2,8 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, partial
 from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement
 
@@ -73,6 +73,7 @@ class Canvas:
         self.boxes: list[Box] = []
         self.crowded = False  # something found no room
         self.shown: dict[str, None] = {}  # the tags that the diagram reads
+        self.waiting: list[Callable[[], object]] = []  # names that are yet to be placed
         self._corners: Path = []
         self._taken: dict[int, list[Box]] = defaultdict(list)
         self._segments: dict[int, list[tuple[complex, complex]]] = defaultdict(list)
@@ -100,7 +101,13 @@ class Canvas:
         """Something that can be clicked, or reached with the keyboard."""
         label = printable(f"{kind} {subject}")
         return add(
-            layer, "g", f"item {kind}", data_subject=subject, tabindex="0", role="button", aria_label=label
+            layer,
+            "g",
+            f"item {kind.replace(' ', '-')}",
+            data_subject=subject,
+            tabindex="0",
+            role="button",
+            aria_label=label,
         )
 
     def _buckets(self, box: Box) -> range:
@@ -174,6 +181,32 @@ class Canvas:
         disc(blocks, "blocked", badge, 7.2)
         line(blocks, "no-entry", [badge - 4.5, badge + 4.5])
         return complex(frame.right - 2 - suffix_px / 2, centre.imag)
+
+    def later(self, item: Element, name: str, anchor: complex, side: int) -> None:
+        """Names wait until every symbol has its place."""
+        self.waiting.append(partial(self.label, item, name, self.around(anchor, side), subjects=[name]))
+
+    def later_behind(self, item: Element, name: str, corner: complex, way: int, *more: str) -> None:
+        """The name of something on a post, with the restrictions and alarms of `more` subjects too."""
+        centres = self.around(corner - way * (text_width(name) / 2 + 17), -way)
+        self.waiting.append(
+            partial(self.label, item, name, centres, subjects=[name, *more], badge_last=way < 0)
+        )
+
+    def tablet(
+        self, kind: str, name: str, states: Mapping[str, list[Term]], usual: str, anchor: complex, side: int
+    ) -> None:
+        """Equipment that has no symbol: its name, and a word for its state. The first state that holds is read."""
+        item, width = self.item(self.wayside, kind, name), max(map(text_width, (usual, *states))) + 8
+
+        def draw() -> None:
+            at = self.label(item, name, self.around(anchor, side), subjects=[name], suffix_px=width + 3)
+            for word, terms in reversed({**states, usual: [()]}.items()):  # each covers those before it
+                group, look = self.show(item, *terms), "state usual" if word == usual else "state"
+                plate(group, look, Box.around(at, width, 14), 7)
+                words(group, look, at, word)
+
+        self.waiting.append(draw)
 
     def extent(self) -> Box:
         return bounds(self._corners or [0j]).grown(24)

@@ -1,17 +1,27 @@
 """Draws a whole site."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from xml.etree.ElementTree import tostring
 
-from interlocking.panel.diagram import rails, signals
+from interlocking.panel.diagram import controllers, rails, releases, roads, signals
 from interlocking.panel.diagram.canvas import BADGE_PX, Canvas, text_width
-from interlocking.panel.layout.geometry import Box
+from interlocking.panel.layout.geometry import Box, bounds
 from interlocking.panel.layout.shapes import Legs, Wishes, lay_out
 from interlocking.principles.logic import Logic
 from interlocking.site.track import End
 
 _PITCH_PX = 84
 _SPREADS = (1.0, 1.15, 1.35, 1.7, 2.2)  # tried in turn, until every label has room
+_STRETCHES = (1, 2, 3.5, 5, 7, 10)  # tried in turn, until the diagram is _WIDE_PX wide
+_WIDE_PX = 850
+_EQUIPMENT = (
+    controllers.draw_detectors,
+    signals.draw_signals,
+    controllers.draw_indicators,
+    roads.draw_streets,
+    releases.draw_frames,
+)
 
 
 @dataclass(frozen=True)
@@ -22,32 +32,59 @@ class Diagram:
     shown: list[str]  # the tags that it reads
 
 
-def _room(logic: Logic, end: End) -> float:
+def _room(logic: Logic, end: End, stretch: float) -> float:
     piece = logic.site.track.pieces[end.piece]
     label = text_width(rails.label_of(logic.site, end.piece)) + BADGE_PX + 14
     if piece.kind == "plain":
-        spare = max(1, 5 - len(logic.site.track.pieces) / 5)  # a small site has the screen to itself
-        return max(label / 2, 26 + min(piece.length / 5, 24) * spare)
+        return max(label / 2, 26 + min(piece.length / 5, 24) * stretch)
     if piece.kind == "points":
         label += rails.LIE_PX
     return max(label / 2, 26 if end.name == "toe" else 44)
 
 
-def _wishes(logic: Logic, spread: float) -> Wishes:
+def _posts(logic: Logic) -> Iterator[tuple[End, float]]:
+    """Whatever stands beside an end, with the length of track that it needs."""
     track = logic.site.track
-    room = {end: _room(logic, end) for piece in track.pieces for end in track.ends(piece)}
     for name, end in track.signal_ends.items():
-        needed = signals.room_px(logic, name)
+        yield end, signals.room_px(logic, name)
+    for name, end in roads.street_lights(logic.site).items():
+        yield end, roads.T_LIGHT_PX + text_width(name) + BADGE_PX + 14
+    for name, piece in track.points.items():
+        if piece.indicator and (before := track.links.get(End(name, "toe"))):
+            yield before, controllers.INDICATOR_PX
+
+
+def _wishes(logic: Logic, spread: float, stretch: float) -> Wishes:
+    track, posts = logic.site.track, list(_posts(logic))
+    room = {end: _room(logic, end, stretch) for piece in track.pieces for end in track.ends(piece)}
+    for end, needed in posts:
         room[end] = max(room[end], needed * 0.7) if track.pieces[end.piece].kind == "plain" else needed + 30
-    busy = {end.piece for end in track.signal_ends.values()}
+    busy = {end.piece for end, _ in posts}
+    for name, detector in logic.site.spec.detectors.items():
+        busy.add(detector.piece)
+        room[track.ends(detector.piece)[0]] += text_width(name) + 10
     return Wishes({end: px * spread for end, px in room.items()}, busy, [], _PITCH_PX * spread**0.5)
 
 
+def _stretch(logic: Logic) -> float:
+    """A small site has a wide screen to itself, so its plain line is drawn longer."""
+    for stretch in _STRETCHES:
+        legs = lay_out(logic.site, _wishes(logic, 1, stretch)) if len(logic.site.track.pieces) < 40 else {}
+        box = bounds([point for leg in legs.values() for point in leg] or [0j])
+        if not legs or box.right - box.left >= _WIDE_PX:
+            break
+    return stretch
+
+
 def draw(logic: Logic) -> Diagram:
+    stretch = _stretch(logic)
     for spread in _SPREADS:
-        canvas, legs = Canvas(logic), lay_out(logic.site, _wishes(logic, spread))
+        canvas, legs = Canvas(logic), lay_out(logic.site, _wishes(logic, spread, stretch))
         items = rails.draw_track(canvas, legs)
-        signals.draw_signals(canvas, legs)
+        for equipment in _EQUIPMENT:
+            equipment(canvas, legs)
+        for name in canvas.waiting:
+            name()
         rails.draw_names(canvas, legs, items)
         if not canvas.crowded:
             break

@@ -13,6 +13,7 @@ from interlocking.site.track import End
 
 _JOINT_PX = 2.5  # half the gap between two sections
 _BLADE_PX = 24  # the gap in the leg that points do not lead to
+_INSET_PX = 14  # keeps a symbol off the joints of its piece
 LIE_PX = 17
 
 
@@ -31,6 +32,14 @@ def label_of(site: Site, piece: str) -> str:
 
 def heading(leg: Path) -> complex:
     return along(leg, length(leg))[1]
+
+
+def spot(canvas: Canvas, legs: Legs, piece: str, at_m: float) -> tuple[complex, complex]:
+    """A place on a piece, and the track's direction there. On points it is before the legs part."""
+    first, second = canvas.track.ends(piece)[:2]
+    path = legs[first][::-1] + (legs[second][1:] if canvas.track.pieces[piece].kind != "points" else [])
+    share = min(at_m / canvas.track.pieces[piece].length, 1)
+    return along(path, _INSET_PX + share * max(length(path) - 2 * _INSET_PX, 0))
 
 
 def _states(canvas: Canvas, parent: Element, section: str | None, path: Path, locks: list[Term]) -> None:

@@ -3,8 +3,7 @@
 from xml.etree.ElementTree import Element
 
 from interlocking.panel.diagram.canvas import BADGE_PX, Canvas, Term, disc, line, plate, text_width, words
-from interlocking.panel.diagram.rails import heading
-from interlocking.panel.layout.geometry import Box
+from interlocking.panel.layout.geometry import Box, Path, along, length
 from interlocking.panel.layout.shapes import Legs
 from interlocking.principles.logic import Logic
 
@@ -101,28 +100,34 @@ def _extra(canvas: Canvas, item: Element, name: str, kind: str, centre: complex)
             words(canvas.show(item, (f"{name}.train_stop_{state}",)), "letter lit", centre, mark)
 
 
+def stand(
+    canvas: Canvas, item: Element, leg: Path, at_px: float, long: float, right: bool = False
+) -> tuple[complex, complex, int]:
+    """A post, short of a place on a leg. Gives its corner, the middle of a head, and 1 if it faces east."""
+    joint, direction = along(leg, at_px)
+    way = 1 if direction.real >= 0 else -1
+    beside = (1j if right else -1j) * way * _OFFSET_PX
+    centres = (joint + beside - way * (long / 2 + back) for back in range(3, 100, 4))
+    corner = canvas.place(long + 2, HEAD_PX + 2, centres) - way * (long / 2 - 2)
+    plate(item, "touch", Box.around(corner + way * (long / 2 - 2), long + 8, HEAD_PX + 6), 6)
+    line(item, "post", [corner - beside * 0.75, corner, corner + way * (_ARM_PX - 2)])
+    line(item, "arrow", [corner + way * x + y for x, y in ((6, -4j), (13, 0), (6, 4j), (6, -4j))])
+    return corner, corner + way * (_ARM_PX - 2 + HEAD_PX / 2), way
+
+
 def draw_signals(canvas: Canvas, legs: Legs) -> None:
-    logic, named = canvas.logic, []
+    logic = canvas.logic
     for name, end in canvas.track.signal_ends.items():
-        joint, way = legs[end][-1], 1 if heading(legs[end]).real >= 0 else -1
-        long, beside = _length_px(logic, name), -1j * way * _OFFSET_PX
-        centres = (joint + beside - way * (long / 2 + back) for back in range(3, 60, 4))
-        corner = canvas.place(long + 2, HEAD_PX + 2, centres) - way * (long / 2 - 2)
-        item = canvas.item(canvas.wayside, "signal", name)
-        plate(item, "touch", Box.around(corner + way * (long / 2 - 2), long + 8, HEAD_PX + 6), 6)
-        line(item, "post", [corner - beside * 0.75, corner, corner + way * (_ARM_PX - 2)])
-        arrow = [corner + way * 6 - 4j, corner + way * 13, corner + way * 6 + 4j, corner + way * 6 - 4j]
-        line(item, "arrow hollow" if canvas.site.spec.signals[name].kind == "distant" else "arrow", arrow)
+        distant = canvas.site.spec.signals[name].kind == "distant"
+        item = canvas.item(canvas.wayside, "distant" if distant else "signal", name)
+        corner, first, way = stand(canvas, item, legs[end], length(legs[end]), _length_px(logic, name))
         disc(canvas.show(item, (f"{name}.called",)), "called", corner, 4)
         disc(canvas.show(item, (f"{name}.cancelled",)), "timing", corner, 5)
-        back, head = corner + way * (_ARM_PX - 2), _head_px(logic, name)
+        back, head = first - way * HEAD_PX / 2, _head_px(logic, name)
         if canvas.site.rulebook.signals == "bars":
-            _bars(canvas, item, name, back + way * head / 2)
+            _bars(canvas, item, name, first)
         else:
             _colour_lights(canvas, item, name, back + way * head / 2, way)
         for index, kind in enumerate(_extras(logic, name)):
             _extra(canvas, item, name, kind, back + way * (head + (index + 0.5) * _SMALL_PX))
-        named.append((item, name, corner - way * (text_width(name) / 2 + 16), way))
-    for item, name, behind, way in named:
-        routes = [route.name for route in logic.table.from_signal.get(name, ())]
-        canvas.label(item, name, canvas.around(behind, -way), subjects=[name, *routes], badge_last=way < 0)
+        canvas.later_behind(item, name, corner, way, *(r.name for r in logic.table.from_signal.get(name, ())))

@@ -5,9 +5,8 @@ const TIMEOUT_MS = 20000;
 async function request(path, options) {
   try {
     const response = await fetch(path, { ...options, signal: AbortSignal.timeout(TIMEOUT_MS) });
-    if (response.status === 401 && !["/login", "/api/me"].includes(path)) location.reload();
     const reply = await response.json().catch(() => ({ reason: response.statusText }));
-    return { ok: response.ok, ...reply, unanswered: response.status === 504 };
+    return { ok: response.ok, ...reply, status: response.status, unanswered: response.status === 504 };
   } catch {
     return { ok: false, unanswered: true, reason: "the panel's server does not answer" };
   }

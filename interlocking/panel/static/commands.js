@@ -5,8 +5,8 @@ import { byId, element, fill, timeOfDay } from "./dom.js";
 import { refreshStatus } from "./live.js";
 import { isOn, live, may, scene } from "./scene.js";
 
-export function say(text, kind = "dim") {
-  byId("answer").className = kind;
+export function say(text, kind = "dim", whole = "") {
+  Object.assign(byId("answer"), { className: kind, title: whole });
   fill(byId("answer"), text);
 }
 
@@ -26,12 +26,20 @@ export function askOperator(title, text, choices) {
   });
 }
 
-export async function send(what, path, body) {
+/** A chain of causes without the links that only restate the request, nor the terms on which a lock ends. */
+function gist(reason, subject) {
+  const links = reason.split(", held until ")[0].split(": ");
+  while (links.length > 1 && /^ not (set|granted|available|possible|open)$/.test(links[0].replace(subject, ""))) links.shift();
+  return links.join(": ");
+}
+
+export async function send(what, path, body, subject = "") {
   say(`${what}: sent…`);
   const answer = await post(path, body);
   const outcome = answer.ok ? "taken" : answer.unanswered ? "no answer" : "refused";
-  const reason = answer.reason ? `: ${answer.reason}` : "";
-  say(`${answer.ok ? "✓" : "✕"} ${timeOfDay(live.utcMs)} ${what} — ${outcome}${reason}`, answer.ok ? "good" : "bad");
+  const reason = answer.reason ? `: ${gist(answer.reason, subject)}` : "";
+  const [mark, kind] = answer.ok ? ["✓", "good"] : ["✕", "bad"];
+  say(`${mark} ${timeOfDay(live.utcMs)} ${what} — ${outcome}${reason}`, kind, answer.reason);
   refreshStatus();
   return answer;
 }
@@ -39,10 +47,10 @@ export async function send(what, path, body) {
 export async function give(command) {
   const { key } = scene.picture;
   const what = ["site", "mode"].includes(command.subject) ? command.label : `${command.subject}: ${command.label}`;
-  const warning = `This makes things less restrictive. It is recorded under the name ${scene.user.name}.`;
+  const warning = `Make sure that it is safe first. It is recorded under the name ${scene.user.name}.`;
   if (command.confirm && (await askOperator(`${what}?`, warning, ["Confirm"])) === null) return;
   if (!may(command.role)) return say(`✕ ${what} — not sent: the page is not live`, "bad");
-  await send(what, "/api/command", { key, tag: command.tag, confirmed: command.confirm });
+  await send(what, "/api/command", { key, tag: command.tag, confirmed: command.confirm }, command.subject);
 }
 
 export const actionButton = (label, role, onclick, kind = "") =>

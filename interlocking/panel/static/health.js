@@ -25,7 +25,7 @@ function paintAttention() {
   const fresh = alarms.filter(alarm => !alarm.acknowledged_by).length;
   fill(byId("alarm-count"), !live.lost && fresh > 0 && `${fresh} new`);
   fill(byId("alarms"), live.lost ? unknown() : alarms.length ? alarms.map(alarmRow) : element("p.dim", "None."));
-  const restrictions = live.status?.restrictions ?? [];
+  const restrictions = (!live.lost && live.status?.restrictions) || [];
   fill(
     byId("restrictions"),
     restrictions.length > 0 && element("h3", "Restrictions"),

@@ -71,8 +71,9 @@ function paint() {
   fill(
     byId("commands"),
     related.map(subject => {
-      const buttons = commandsOf(subject).map(command => commandButton(command));
-      return buttons.length > 0 && [related.length > 1 && element("h3", subject), element("div.row", buttons)];
+      const rows = [...Map.groupBy(commandsOf(subject), command => command.rank).values()];
+      const buttons = rows.map(row => element("div.row", row.map(command => commandButton(command, command.rank ? ".minor" : ""))));
+      return buttons.length > 0 && [subject !== scene.chosen && element("h3", subject), buttons];
     }),
   );
   fill(byId("faults"), injections.length > 0 && [element("h3", "Faults in the emulator"), element("div.row", injections)]);

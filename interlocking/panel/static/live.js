@@ -28,7 +28,9 @@ function connect() {
     applyScan(live.values, message);
     const leftMs = CURRENT_MS - delayMs(message);
     if (message.recent && leftMs > 0 && live.picture?.key === key) {
+      const regained = live.lost;
       Object.assign(live, { lost: "", utcMs: message.utc_ms });
+      if (regained) refreshStatus();
       clearTimeout(staleTimer);
       staleTimer = setTimeout(lose, leftMs, "no fresh scan is arriving from the interlocking");
     }
@@ -52,15 +54,16 @@ function connect() {
     setTimeout(connect, 700);
   }
 
+  silenceTimer = setTimeout(closed, RECONNECT_MS);
   socket.onclose = closed;
   socket.onmessage = event => {
     const message = JSON.parse(event.data);
     clearTimeout(silenceTimer);
+    silenceTimer = setTimeout(closed, RECONNECT_MS);
     if (message.type === "lost") {
       clearTimeout(staleTimer);
       return lose(message.reason);
     }
-    silenceTimer = setTimeout(closed, RECONNECT_MS);
     if (message.type === "site") begun(message);
     else if (message.type === "scan") scanned(message);
     else live.alarms = message.alarms;
@@ -73,8 +76,9 @@ export let refreshStatus;
 export function startLive() {
   connect();
   refreshStatus = repeat(1000, async () => {
-    const status = await get("/api/status");
-    live.status = status.ok && !live.lost ? status : null;
+    const status = await get(live.lost ? "/api/me" : "/api/status"); // either notices that the login has ended
+    if (status.status === 401) location.reload();
+    live.status = status.type === "status" && !live.lost ? status : null;
     change();
   });
 }

@@ -2,7 +2,7 @@
 
 import { fetchPicture, get } from "./api.js";
 import { say, send } from "./commands.js";
-import { byId, dateAndTime, fill, link, tableRow } from "./dom.js";
+import { byId, dateAndTime, fill, link, tableRow, timeOfDay } from "./dom.js";
 import { applyScan, change, live, onChange, repeat, scene, valuesOf } from "./scene.js";
 
 const TICK_MS = 50;
@@ -46,12 +46,20 @@ function end() {
   change({ past: null });
 }
 
-/** The time that was typed, else a little while ago. */
-const wantedMs = () => Date.parse(`${byId("play-time").value}Z`) || (live.utcMs || Date.now()) - LOOK_BACK_MS;
+/** Goes to the time that was typed, which is today's if it has no date, else to a little while ago. */
+function seekTyped() {
+  const typed = byId("play-time").value.trim(), nowMs = live.utcMs || Date.now();
+  const [, date, time] = typed.match(/^(\d{4}-\d\d-\d\d)?[ T]*(\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(?: ?Z| UTC)?$/) ?? [];
+  const atMs = typed ? Date.parse(`${date ?? dateAndTime(nowMs).slice(0, 10)}T${time}Z`) : nowMs - LOOK_BACK_MS;
+  if (!Number.isNaN(atMs)) return seek(atMs);
+  end();
+  say(`✕ Playback — write the time in UTC, like ${dateAndTime(nowMs)} or ${timeOfDay(nowMs)}`, "bad");
+}
 
 function paint() {
   fill(byId("play"), playing ? "Pause" : "Play");
-  for (const id of ["play-step", "play-end", "play-slider"]) byId(id).disabled = !scene.past;
+  for (const id of ["play-step", "play-slider"]) byId(id).disabled = !scene.past;
+  byId("play-end").hidden = !scene.past;
   if (scene.past && !byId("play-slider").matches(":active")) byId("play-slider").value = scene.past.utcMs;
 }
 
@@ -71,10 +79,11 @@ export function startRecord() {
     tickedMs += elapsedMs;
     if (playing && stretch) advance(scene.past.utcMs + elapsedMs * byId("play-speed").value);
   }, TICK_MS);
-  byId("play-from").onclick = () => seek(wantedMs());
+  byId("play-from").onclick = seekTyped;
+  byId("play-time").onkeydown = event => event.key === "Enter" && seekTyped();
   byId("play").onclick = () => {
     playing = !playing;
-    if (!scene.past) seek(wantedMs());
+    if (!scene.past) seekTyped();
     change();
   };
   byId("play-step").onclick = () => {

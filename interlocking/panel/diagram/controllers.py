@@ -1,0 +1,38 @@
+"""Local point controllers: their loops and mass detectors, and the indicators that drivers see."""
+
+from interlocking.panel.diagram.canvas import Canvas, disc, line, words
+from interlocking.panel.diagram.rails import spot
+from interlocking.panel.diagram.signals import bar, stand
+from interlocking.panel.layout.geometry import Box
+from interlocking.panel.layout.shapes import Legs
+from interlocking.site.track import End
+
+INDICATOR_PX = 41
+
+
+def draw_detectors(canvas: Canvas, legs: Legs) -> None:
+    """A loop is an oblong across the track and a mass detector a lozenge. A tram fills them."""
+    for name, detector in canvas.site.spec.detectors.items():
+        at, way = spot(canvas, legs, detector.piece, detector.at + detector.length / 2)
+        corners = (-6 - 9j, 6 - 9j, 6 + 9j, -6 + 9j) if detector.kind == "loop" else (-9, -10j, 9, 10j)
+        shape = [at + way * corner for corner in (*corners, *corners[:2])]
+        item = canvas.item(canvas.wayside, "detector", name)
+        disc(item, "touch", at, 13)
+        line(item, "loop", shape)
+        line(canvas.show(item, (f"{name}.occupied",)), "loop covered", shape)
+        words(canvas.show(item, (f"!{name}.occupied", f"!{name}.clear")), "letter unknown", at, "?")
+        canvas.reserve(Box.around(at, 18, 22))
+        canvas.later(item, name, at + 7, 1)
+
+
+def draw_indicators(canvas: Canvas, legs: Legs) -> None:
+    """Round, to tell them from signals. Each stands at the toe."""
+    for name in (name for name, piece in canvas.track.points.items() if piece.indicator):
+        item = canvas.item(canvas.wayside, "indicator", name)
+        corner, head, _ = stand(canvas, item, legs[End(name, "toe")][::-1], 0, INDICATOR_PX)
+        disc(item, "head", head, 11)
+        dark = canvas.show(item, (f"!{name}.indicator_left", f"!{name}.indicator_right"))
+        bar(dark, head, "stop", canvas.site.rulebook.stop_colour, 6)
+        for hand in ("left", "right"):
+            bar(canvas.show(item, (f"{name}.indicator_{hand}",)), head, hand, "white", 6)
+        disc(canvas.show(item, (f"{name}.call_received",)), "called", corner, 4)
