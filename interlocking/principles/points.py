@@ -96,11 +96,7 @@ def _unsealed(sheet: Sheet, ends: tuple[str, ...]) -> Expr:
 def _key(sheet: Sheet, ends: tuple[str, ...]) -> None:
     g = Tags(ends[0])
     sheet.command(g.key_centre, "Unkey", g.key_centre)
-    keys = {
-        lie: sheet.command(g[f"key_{lie}"], f"Key {lie}", g[f"keying_{lie}"])
-        | any_of(sheet.terminals.points_keyed[ends[0], lie])
-        for lie in LIES
-    }
+    keys = {lie: sheet.command(g[f"key_{lie}"], f"Key {lie}", g[f"keying_{lie}"]) for lie in LIES}
     for lie in LIES:
         taken = (
             keys[lie]

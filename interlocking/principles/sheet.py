@@ -1,9 +1,8 @@
 """The sheet on which templates write their rungs, and the terminals by which they join each other's."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
 from enum import IntEnum, auto
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from interlocking.files.errors import Place, Problem
 from interlocking.ladder.program import Meaning, Rung
@@ -37,30 +36,28 @@ class Stage(IntEnum):
     REPORT = auto()  # indications
 
 
-def _terminal() -> Any:
-    return field(default_factory=lambda: defaultdict(list))
-
-
-@dataclass
 class Terminals:
     """Where one function wires its contacts into another's rung. Points go by their first end."""
 
-    points_need: Contacts[str] = _terminal()  # in series, for any throw to start
-    points_held: Contacts[str] = _terminal()  # in parallel, to lock them
-    points_called: Contacts[tuple[str, Lie]] = _terminal()  # in parallel, for one scan, to throw them
-    points_keyed: Contacts[tuple[str, Lie]] = _terminal()  # in parallel, like an operator's key
-    points_excused: Contacts[str] = _terminal()  # in parallel, while lack of detection is no failure
-    points_unsealed: Contacts[str] = _terminal()  # in parallel, to let a key move them over a failed section
-    route_needs: Contacts[str] = _terminal()  # in series, to be set and to show proceed
-    setting_needs: Contacts[str] = _terminal()  # in series, to be set only
-    clearing_needs: Contacts[str] = _terminal()  # in series, to show proceed once it is `ready`
-    section_needs: Contacts[str] = _terminal()  # in series, to be believed free
-    unsignalled: Contacts[str] = _terminal()  # in parallel, while a tram may run through a section either way
-    tram_expected: Contacts[str] = _terminal()  # in parallel, while one may enter it without a route
-    # By signal and output: in parallel, to light it. A signal with any of these lit shows proceed.
-    aspects: defaultdict[str, Contacts[str]] = field(
-        default_factory=lambda: defaultdict(lambda: defaultdict(list))
-    )
+    def __init__(self) -> None:
+        # In series: for any throw to start; for a route to be set and to show proceed; to be set only;
+        # to show proceed once it is `ready`; for a section to be believed free.
+        self.points_need: Contacts[str] = defaultdict(list)
+        self.route_needs: Contacts[str] = defaultdict(list)
+        self.setting_needs: Contacts[str] = defaultdict(list)
+        self.clearing_needs: Contacts[str] = defaultdict(list)
+        self.section_needs: Contacts[str] = defaultdict(list)
+        # In parallel, on points: to lock them; for one scan, to throw them; while lack of detection is no
+        # failure; to let a key move them over a failed section.
+        self.points_held: Contacts[str] = defaultdict(list)
+        self.points_called: Contacts[tuple[str, Lie]] = defaultdict(list)
+        self.points_excused: Contacts[str] = defaultdict(list)
+        self.points_unsealed: Contacts[str] = defaultdict(list)
+        # In parallel, on a section: while a tram may run through it either way; may enter it with no route.
+        self.unsignalled: Contacts[str] = defaultdict(list)
+        self.tram_expected: Contacts[str] = defaultdict(list)
+        # By signal and output: in parallel, to light it. A signal with any of these lit shows proceed.
+        self.aspects: defaultdict[str, Contacts[str]] = defaultdict(lambda: defaultdict(list))
 
 
 class Sheet:

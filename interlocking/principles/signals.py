@@ -16,7 +16,7 @@ def write(sheet: Sheet) -> None:
             sheet.rung(
                 "S4",
                 s.overrun,
-                "not holding trams back|holding trams back",
+                "overrun, or showing proceed unbidden|holding trams back",
                 _passed(sheet, name) | false_proceed,
             )
         _show(sheet, name, signal.lamp_proving)
