@@ -42,5 +42,5 @@ def command(
         print(printable(str(accident)))
     print(f"Trams through: {world.through}. Accidents: {len(world.accidents)}.")
     if for_ms is not None and not world.through:
-        print("No tram got through in the time.")
+        print("No tram got through in the time: try a longer --for.")
     raise typer.Exit(1 if world.accidents or (for_ms is not None and not world.through) else 0)

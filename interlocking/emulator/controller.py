@@ -27,6 +27,10 @@ class Controller:
         self._world = world
         self._value = value
         self._remedies = {tag: _remedies(logic, alarm) for tag, alarm in logic.alarms.items()}
+        self._locks = {
+            name: [f"{name}.set", *(f"{name}.holds_{section}" for section in route.sections)]
+            for name, route in logic.table.routes.items()
+        }
         self._keyed: set[str] = set()
         self._unused_ms: dict[str, int] = {}  # by signal: since when it has held locking for no tram
 
@@ -65,14 +69,9 @@ class Controller:
         return any(tram.overran or not tram.standing for tram in trams)
 
     def _release_locking(self) -> Iterator[str]:
-        world, value, routes = self._world, self._value, self._logic.table.routes
+        world, value = self._world, self._value
         for signal, ways in world.ways.items():
-            unused = any(
-                value(f"{way.name}.set")
-                or any(value(f"{way.name}.holds_{t}") for t in routes[way.name].sections)
-                for way in ways
-                if not self._is_in_use(way)
-            )
+            unused = any(any(map(value, self._locks[way.name])) and not self._is_in_use(way) for way in ways)
             if not unused or world.signals[signal].shows_proceed or value(f"{signal}.cancelled"):
                 self._unused_ms.pop(signal, None)
             elif world.now_ms - self._unused_ms.setdefault(signal, world.now_ms) >= _LEFT_LOCKED_MS:

@@ -13,7 +13,7 @@ from interlocking.principles.logic import Logic
 
 FAULT_LASTS_MS = (300, 60_000)
 BETWEEN_FAULTS_MS = (120_000, 360_000)
-_WEIGHTS = {"equipment": 6, "invalid input": 2, "outage": 2, "restart": 1, "cancel": 2}
+_WEIGHTS = {"equipment": 6, "invalid input": 2, "outage": 2, "restart": 1, "cancel": 2, "keys": 2}
 
 Mend = Callable[[], object]
 
@@ -42,6 +42,8 @@ class RandomRun:
         self.controller = Controller(logic, world, self.simulation.value)
         self.faults: Counter[str] = Counter()
         self._controller_ms = EVERY_MS
+        self._keys = [tag for tag in logic.commands if tag.endswith((".key_normal", ".key_reverse"))]
+        self._keying = False  # someone is turning the keys of points without looking
 
     def run(self, duration_ms: int, faults: bool) -> Report:
         world, traffic = self.world, self.traffic
@@ -73,11 +75,15 @@ class RandomRun:
             if world.now_ms >= until_ms:
                 return True
             self._controller_ms = world.now_ms + EVERY_MS
-            if tags := self.controller.commands():
-                taken = [tag for tag, taken in simulation.command(tags).items() if taken]
-                if taken:
-                    world.note(f"the controller asks {', '.join(taken)}")
+            self._ask(self.controller.commands())
+            if self._keying:
+                self._ask([world.random.choice(self._keys)], " by mistake")
         return False
+
+    def _ask(self, tags: list[str], how: str = "") -> None:
+        answers = self.simulation.command(tags) if tags else {}
+        if taken := [tag for tag in answers if answers[tag]]:
+            self.world.note(f"the controller asks {', '.join(taken)}{how}")
 
     def _inject(self) -> Mend:
         world, simulation, random = self.world, self.simulation, self.world.random
@@ -87,7 +93,12 @@ class RandomRun:
         ]
         cancels = [f"{signal}.cancel" for signal, each in world.signals.items() if each.shows_proceed]
         cancels = [tag for tag in cancels if tag in simulation.logic.commands]
-        possible = {"equipment": failings, "invalid input": program.inputs, "cancel": cancels}
+        possible = {
+            "equipment": failings,
+            "invalid input": program.inputs,
+            "cancel": cancels,
+            "keys": self._keys,
+        }
         kinds = [kind for kind in _WEIGHTS if possible.get(kind, True)]
         kind = random.choices(kinds, [_WEIGHTS[kind] for kind in kinds])[0]
         self.faults[kind] += 1
@@ -102,12 +113,18 @@ class RandomRun:
             return lambda: (simulation.wiring.invalidate(tag, False), world.note(f"{tag} is valid again"))
         if kind == "outage":
             return self._outage()
+        if kind == "keys":
+            self._keying = True
+            return self._unkey
         if kind == "restart":
             simulation.restart(self._lasting_ms())
         else:
-            world.note(f"the controller asks {(tag := random.choice(cancels))} by mistake")
-            simulation.command([tag])
+            self._ask([random.choice(cancels)], " by mistake")
         return lambda: None
+
+    def _unkey(self) -> None:
+        self._keying = False
+        self._ask(list(dict.fromkeys(f"{tag.rpartition('.')[0]}.key_centre" for tag in self._keys)))
 
     def _outage(self) -> Mend:
         """Of a rack that has all the equipment, or a random share of it."""

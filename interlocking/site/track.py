@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from interlocking.site.schema.layout import Piece
@@ -39,6 +39,7 @@ class Step(NamedTuple):
         return End(self.piece, self.way_in)
 
     @property
+    @cache  # noqa: B019 - a site has few steps, and the emulator asks millions of times
     def exit(self) -> End:
         return End(self.piece, self.way_out)
 

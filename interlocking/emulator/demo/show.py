@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from interlocking.emulator.demo.children import Children
+from interlocking.emulator.demo.children import ChildEnded, Children
 from interlocking.emulator.demo.control_room import ControlRoom
 from interlocking.emulator.demo.fault_socket import serve_faults
 from interlocking.emulator.demo.view import View
@@ -22,6 +22,7 @@ from interlocking.principles.logic import Logic
 
 _FIRST_TRAMS_MS = 2000
 _HEADWAY_MS = 45_000
+_START_S = 120
 # The demo shares a machine that promises it no time, where a map's own figures would make outages of pauses.
 _LEAST_STALE_MS = 2000
 _LEAST_WATCHDOG_MS = 2000
@@ -57,9 +58,8 @@ async def show(
         # They stop before the devices do, so that the runtime can turn its outputs off.
         stack.push_async_callback(children.stop)
         view.say(f"{logic.site.spec.name}: emulated devices in {io}, state in {state}")
-        children.start(
-            "runtime", "run", Path(logic.site.document.file).absolute(), "--io", io, "--state", state
-        )
+        site = Path(logic.site.document.file).absolute()
+        children.start("runtime", "run", site, "--io", io, "--state", state)
         children.start(
             "panel", "panel", "--state", state, "--port", "0", "--one-time-login", "--faults", faults
         )
@@ -74,7 +74,10 @@ async def show(
 
 
 async def _run_trams(world: World, room: ControlRoom, view: View, for_ms: int | None) -> None:
-    await room.scanning.wait()
+    try:
+        await asyncio.wait_for(room.scanning.wait(), _START_S)
+    except TimeoutError:
+        raise ChildEnded(f"The runtime did not start to scan within {_START_S} s.") from None
     view.zero_ms = world.now_ms
     world.note(f"the runtime is scanning; start-up locking lasts {world.site.startup_ms / 1000:g} s")
     world.fit(Traffic(world, _HEADWAY_MS, world.now_ms + _FIRST_TRAMS_MS))

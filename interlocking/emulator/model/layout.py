@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from interlocking.emulator.model.path import Way
 from interlocking.emulator.model.world import World
+from interlocking.site.single_lines import directions
 from interlocking.site.track import FIRST_ENDS, End, Step
 
 _SPARE_M = 2.0
@@ -37,16 +38,16 @@ def entrances(world: World) -> list[End]:
     """Boundaries that lead to a signal, and first ends that lead over unsignalled track the right way."""
     track, found = world.track, []
     routed = {step.piece for ways in world.ways.values() for way in ways for step in way.steps}
+    lines = (each for line in world.site.spec.single_lines for each in directions(world.site, line))
+    single = {step.piece for direction in lines for step in direction.steps}
     for end in (end for piece in track.pieces for end in track.ends(piece) if track.is_boundary(end)):
         stretch = list(_stretch(world, end))
         if stretch[-1].exit in track.stop_signals:
             fits = not any(_is_interlocked(world, step) for step in stretch)
         else:
-            unsignalled = routed.isdisjoint(step.piece for step in stretch) and not _is_opposed(
-                world, stretch
-            )
-            fits = unsignalled and end.name in FIRST_ENDS
-        if fits and not track.pieces[end.piece].trap:
+            unsignalled = routed.isdisjoint(step.piece for step in stretch)
+            fits = unsignalled and not _is_opposed(world, stretch) and end.name in FIRST_ENDS
+        if fits and not track.pieces[end.piece].trap and single.isdisjoint(step.piece for step in stretch):
             found.append(end)
     more = (end for equipment in world.equipment for end in equipment.entrances())
     return list(dict.fromkeys([*found, *more]))

@@ -27,6 +27,7 @@ class Points(Equipment):
         self.on_power = self.motor
         self.trailable = spec.worked in ("spring", "hand") or not spec.lock
         self._lever: Lie | None = None  # where someone on the ground is moving them to
+        self._moving = False
         self._blade_m = min(BLADE_M, spec.length)
         self.faults = {"undetected": Fault("has lost its detection")}
         if self.motor or spec.worked == "spring":
@@ -68,6 +69,7 @@ class Points(Equipment):
         before = self.stroke
         if (towards := self._pull()) and "jammed" not in self.failed:
             self._run(towards)
+        self._moving = self.stroke != before
         if self._lever == self.lie:
             self._lever = None
         seen = None if "undetected" in self.failed else self.lie
@@ -79,7 +81,7 @@ class Points(Equipment):
         if self.motor:
             self.supply("on_power", self.on_power)
         sprung = self.spec.worked == "spring" and self.stroke > 0
-        return self.world.now_ms if self.stroke != before or sprung else None
+        return self.world.now_ms if self._moving or sprung else None
 
     def _pull(self) -> Lie | None:
         if self.on_power:
@@ -130,7 +132,7 @@ class Points(Equipment):
                 self.put(leg.step.lie)
                 return
             bogie = f"bogie {number} of {tram.name}"
-            if at_m - tram.moved_m > from_m:
+            if self._moving or at_m - tram.moved_m > from_m:
                 text = f"{self.name} moved under {bogie}"
             elif number > 1:
                 text = f"{self.name} moved under {tram.name}, and bogie {number} could not follow the first"

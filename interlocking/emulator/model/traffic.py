@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 
 from interlocking.emulator.model import layout
 from interlocking.emulator.model.driver import SHORT_OF_STOP_M
@@ -38,6 +39,7 @@ class Traffic(Equipment):
         self._headway_ms = headway_ms
         self._ways = layout.open_ways(world)
         self._ground = {way: layout.ground_needed(world, way) for ways in world.ways.values() for way in ways}
+        self._way_back = cache(partial(layout.way_back, world))
         self._arrivals_ms = dict.fromkeys(layout.entrances(world), first_ms)
         self._journeys: dict[Tram, _Journey] = {}
         self._look_ms = 0
@@ -56,7 +58,7 @@ class Traffic(Equipment):
         ends = [world.track.signal_ends[signal] for signal, ways in self._ways.items() if ways]
         world.random.shuffle(ends)
         for end in ends:
-            berth = layout.way_back(world, end)
+            berth = self._way_back(end)
             if berth and self._is_empty(step.piece for step in berth) and len(world.trams) <= len(ends) // 5:
                 world.stand(self._new_tram(), end, SHORT_OF_STOP_M)
         if ends and not world.trams:
@@ -66,10 +68,11 @@ class Traffic(Equipment):
         world = self.world
         self.sent += 1
         tram = Tram(world, f"tram{self.sent}")
-        if self.sent > len(self._arrivals_ms):  # the first at each entrance keep no one waiting for a start
-            tram.top_speed_mps = max(world.limits_mps.values()) * min(
-                1.0, world.random.uniform(_SLOWEST, 1.4)
-            )
+        if self.sent > len(self._arrivals_ms):
+            share = min(1.0, world.random.uniform(_SLOWEST, 1.4))
+            tram.top_speed_mps = max(world.limits_mps.values()) * share
+        else:  # the first trams take the first ways at full speed, so that a demo soon has something to show
+            tram.chosen = {signal: ways[0].code for signal, ways in self._ways.items() if ways}
         self._journeys[tram] = _Journey(world.random.randint(*GIVE_UP_MS))
         return tram
 
@@ -109,7 +112,8 @@ class Traffic(Equipment):
             signal = tram.next_signal[0] if tram.next_signal else ""
             steps = [leg.step for leg in tram.legs[-1:]] + list(self._run_ahead(tram))
             if (wanted := self._wanted(tram)) or (signal and world.signals[signal].shows_proceed):
-                steps += [step for way in ([wanted] if wanted else world.ways[signal]) for step in way.steps]
+                ways = [wanted] if wanted else world.ways.get(signal, ())
+                steps += [step for way in ways for step in way.steps]
             if any(step.exit == boundary for step in steps):
                 return False
         return True
@@ -154,7 +158,7 @@ class Traffic(Equipment):
             )
         others = (other for piece in self._ground[way] for other, _ in world.on.get(piece, ()))
         blocked = any(other is not tram and world.now_ms - other.moved_ms > TURN_MS for other in others)
-        choice = len(self._ways[signal]) > 1 or layout.way_back(world, world.track.signal_ends[signal])
+        choice = len(self._ways[signal]) > 1 or self._way_back(world.track.signal_ends[signal])
         if blocked and choice and world.now_ms - tram.moved_ms > journey.gives_up_ms:
             tram.codes, tram.held, journey.withdrawn_ms = (), True, world.now_ms
             world.note(f"{tram.name} gives up waiting for {way.name}")
@@ -162,6 +166,8 @@ class Traffic(Equipment):
     def _is_free(self, tram: Tram, way: Way) -> bool:
         """No other tram is on its ground, or on a way across it, or has a signal for one."""
         ground = self._ground[way]
+        if not self._is_empty(ground, but=tram):
+            return False
         for signal, ways in self.world.ways.items():
             for other in (other for other in ways if not ground.isdisjoint(self._ground[other])):
                 if self.world.signals[signal].shows_proceed:
@@ -169,7 +175,7 @@ class Traffic(Equipment):
                 users = (user for step in other.steps for user, _ in self.world.on.get(step.piece, ()))
                 if any(user is not tram and not user.standing for user in users):
                     return False
-        return self._is_empty(ground, but=tram)
+        return True
 
     def _go_another_way(self, tram: Tram, journey: _Journey) -> None:
         world, signal = self.world, tram.at_signal or ""
@@ -190,7 +196,7 @@ class Traffic(Equipment):
 
     def _turn(self, tram: Tram, dead_end: End | None = None) -> bool:
         world = self.world
-        back = layout.way_back(world, dead_end or world.track.signal_ends[tram.at_signal or ""])
+        back = self._way_back(dead_end or world.track.signal_ends[tram.at_signal or ""])
         if not back or not self._is_empty((step.piece for step in back), but=tram):
             return False
         tram.reverse()
