@@ -21,7 +21,7 @@ def admit(logic: Logic, io_map: IoMap) -> list[Problem]:
     errors, warnings = map_problems(io_map, logic.program, site.spec.cycle)
     if site.spec.unsafe:
         errors.append(site.problem(f"this site is marked unsafe: {site.spec.unsafe}", "unsafe"))
-    for finding in design_findings(site, logic.table):
+    for finding in design_findings(site, logic.table, logic.program):
         (errors if finding.error else warnings).append(
             Problem(finding.place, f"{finding.code}: {finding.text}")
         )

@@ -1,11 +1,12 @@
 """Puts the runtime together on a state folder, and takes it apart with every output off."""
 
 import asyncio
+import ctypes
 import gc
 import signal
 import sys
 from collections.abc import AsyncIterator, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -99,6 +100,12 @@ async def running(logic: Logic, field: Field, settings: Settings) -> AsyncIterat
     log.info("stopped", scans=cycle.health.scans, overruns=cycle.health.overruns)
 
 
+def _settle_memory() -> None:
+    gc.freeze()  # or each full collection would walk the whole program
+    with suppress(AttributeError):  # only glibc has this
+        ctypes.CDLL(None).malloc_trim(0)  # compiling the scan takes several times what running it does
+
+
 async def serve(logic: Logic, field: Field, settings: Settings, for_ms: int | None) -> None:
     """The whole life of the vital process: until a signal, or for a time."""
     stop = asyncio.Event()
@@ -106,7 +113,7 @@ async def serve(logic: Logic, field: Field, settings: Settings, for_ms: int | No
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
     sys.setswitchinterval(0.001)  # the longest that the disk's and the log's threads can keep a scan waiting
     async with running(logic, field, settings) as runtime:
-        gc.freeze()  # or each full collection would walk the whole program
+        _settle_memory()
         waited = [asyncio.create_task(stop.wait()), *runtime.tasks]
         timeout_s = None if for_ms is None else for_ms / 1000
         ended, _ = await asyncio.wait(waited, timeout=timeout_s, return_when=asyncio.FIRST_COMPLETED)
