@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint
+.PHONY: install demo docs test lint
 
 install: .venv/installed
 
@@ -12,6 +12,9 @@ install: .venv/installed
 
 demo: install
 	$(BIN)/interlocking demo $(ARGS)
+
+docs: install
+	$(BIN)/python -m docs.generate
 
 lint: install
 	$(BIN)/ruff check .

@@ -36,7 +36,7 @@ def simulated(logic, duration_ms):
     scan = run.simulation.scanner.scan
     run.simulation.scanner.scan = lambda *arguments: states.append(scan(*arguments)) or states[-1]
     report = run.run(duration_ms, faults=False)
-    assert report.passed, report.lines
+    assert not report.findings, report.lines
     return states, report.through
 
 

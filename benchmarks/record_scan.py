@@ -17,9 +17,9 @@ from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 
 import structlog
+from record_month import simulated
+from stations import station_line
 
-from benchmarks.record_month import simulated
-from benchmarks.stations import station_line
 from interlocking.ladder.scan import Scanner
 from interlocking.principles.assemble import build_logic, load_logic
 from interlocking.recorder.reader import open_record

@@ -49,6 +49,9 @@ rules:
   ECR06M.asked_reverse: let_go and ECR06M.wanted_reverse
   # A call locks nothing. The track circuit does, and only it switches the mass detector on.
   ECR06M.holding: not ECR06T.clear or (ECR06M.holding and not Mass.clear)
+  # The report tells of no other request to throw them.
+  ECR06M.keying_normal: "false"
+  ECR06M.keying_reverse: "false"
   # Nothing compares one detector with another.
   ECR06M.out_of_sequence: "false"
   ECR06M.missed_by_ECR06T: "false"

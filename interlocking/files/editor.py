@@ -20,7 +20,8 @@ class _ForEditors(GenerateJsonSchema):
 
     def literal_schema(self, schema: core_schema.LiteralSchema) -> JsonSchemaValue:
         words = list(schema["expected"])
-        return {"enum": words + [word == "on" for word in words if word in ("on", "off")]}
+        switches = [word == "on" for word in words if word in ("on", "off")]
+        return {"enum": [*words, *switches, *(int(word) for word in words if str(word).isdecimal())]}
 
     def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
         """Defaults are held without their units, so an editor would offer them wrongly."""

@@ -58,8 +58,8 @@ class Pace:
         return max(0.0, self._due_ms - now_ms - BURST * self._gap_ms)
 
     async def wait(self) -> None:
-        # Even a sleep of nothing lets the other clients, and the runtime's states, have their turn.
-        await asyncio.sleep(self.delay_ms(monotonic_ms()) / 1000)
+        if delay_ms := self.delay_ms(monotonic_ms()):
+            await asyncio.sleep(delay_ms / 1000)
 
 
 class Door:
@@ -67,6 +67,7 @@ class Door:
         self.refusals = Refusals(name)
         self._server = server
         self._inside: set[asyncio.WriteTransport] = set()
+        self._queue = asyncio.Lock()
 
     def admit(self, transport: asyncio.WriteTransport) -> str | None:
         """The client's address, or None once it has been turned away."""
@@ -83,6 +84,11 @@ class Door:
                 return str(address)
         transport.abort()
         return None
+
+    async def turn(self) -> None:
+        """Lets one request through at a time, so that states and contacts never wait behind a crowd."""
+        async with self._queue:
+            await asyncio.sleep(0)
 
     def leave(self, transport: asyncio.WriteTransport) -> None:
         self._inside.discard(transport)

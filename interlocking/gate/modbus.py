@@ -50,6 +50,7 @@ class _Clients:
             if protocol != 0 or not 1 <= length - 1 <= _LONGEST_REQUEST:
                 return False
             request = await reader.readexactly(length - 1)
+            await self.door.turn()
             if writer.is_closing():
                 raise EOFError  # what a departed client left in the buffer is old by now
             try:

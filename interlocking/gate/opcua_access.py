@@ -62,6 +62,7 @@ class _Requests(UaProcessor):  # type: ignore[misc]
     async def process(self, header: Any, body: Any) -> bool:
         """False closes the connection."""
         await self._pace.wait()
+        await self._access.door.turn()
         try:
             return bool(await super().process(header, body))
         except ua.UaStatusCodeError as error:

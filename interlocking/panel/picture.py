@@ -10,8 +10,10 @@ from interlocking.ladder.draw import rung_svg
 from interlocking.ladder.store import from_json
 from interlocking.ladder.text import rung_note
 from interlocking.panel.diagram.draw import draw
+from interlocking.panel.layout.shapes import Legs
 from interlocking.principles.assemble import build_logic
 from interlocking.principles.logic import Command, Logic
+from interlocking.site.movement import EXCEPTIONS, REASONS
 from interlocking.site.site import parse_site
 
 RULES = "Rules"  # stands for the subject of a site's own rungs
@@ -69,10 +71,24 @@ def _menu_entry(logic: Logic, command: Command) -> dict[str, Any]:
     return entry
 
 
+def protection_coils(logic: Logic) -> list[str]:
+    """Retained, so they hold even in the scan in which the logic starts again."""
+    answers = {command.answer for command in logic.commands.values() if command.guided}
+    return [coil for coil in logic.program.retained if coil in answers]
+
+
+def _movements(logic: Logic) -> dict[str, Any]:
+    site = logic.site
+    places = {"pieces": site.track.pieces, "sections": site.track.sections, "crossings": site.spec.crossings}
+    choices = {"reasons": REASONS, "exceptions": EXCEPTIONS, "coils": protection_coils(logic)}
+    return {key: list(names) for key, names in places.items()} | choices
+
+
 @dataclass(frozen=True)
 class Picture:
     key: str
     logic: Logic
+    legs: Legs
     body: bytes  # JSON
 
     def rungs(self, subject: str) -> list[dict[str, str]]:
@@ -87,7 +103,9 @@ class Picture:
 def _picture(key: str, logic: Logic) -> Picture:
     diagram, program = draw(logic), logic.program
     routes = [{"name": r.name, "entry": r.entry, "exit": r.exit} for r in logic.table.routes.values()]
-    commands = [_menu_entry(logic, c) for c in logic.commands.values() if c.tag in program.index]
+    commands = [
+        _menu_entry(logic, c) for c in logic.commands.values() if c.tag in program.index and not c.guided
+    ]
     body = {
         "key": key,
         "name": logic.site.spec.name,
@@ -97,9 +115,10 @@ def _picture(key: str, logic: Logic) -> Picture:
         "commands": sorted(commands, key=lambda command: command["rank"]),
         "routes": routes,
         "modes": logic.site.spec.modes,
+        "movements": _movements(logic),
         "equipment": _equipment(logic, diagram.shown),
     }
-    return Picture(key, logic, json.dumps(body).encode())
+    return Picture(key, logic, diagram.legs, json.dumps(body).encode())
 
 
 class Pictures:

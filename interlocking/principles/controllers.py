@@ -56,7 +56,8 @@ class _Controller:
         meaning = f"hearing a tram at {self.spec.call}"
         sheet.rung("G2", p.hears, meaning, call.occupied | (p.hears & ~call.clear))
         meaning = "has seen its tram through|has not seen a tram through"
-        sheet.rung("P4", p.tram_gone, meaning, (p.seen_last & empty) | p.restarting)
+        through = p.seen_last & empty
+        sheet.rung("P4", p.tram_gone, meaning, through | p.restarting)
         meaning = "has a third tram|has no third tram"
         sheet.rung("P4", p.crowded, meaning, p.tram_comes & p.followed & ~p.tram_gone)
         stays = (p.engaged & ~p.tram_gone) | (p.followed & ~p.restarting)
@@ -65,7 +66,7 @@ class _Controller:
         sheet.rung("P4", p.followed, "locked for a following tram too", followed, retained=True)
         engaged = p.tram_comes | self.waiting | p.still_engaged
         sheet.rung("P4", p.engaged, "locked for a tram", engaged, retained=True)
-        overdue = ton(p.engaged & ~p.tram_gone, 2 * sheet.site.spec.timing.patience)
+        overdue = ton(p.engaged & ~through & ~p.restarting, 2 * sheet.site.spec.timing.patience)
         sheet.rung("P4", p.overdue, "locked for a tram that has not passed|not locked overlong", overdue)
         sheet.alarm(p.overdue, "Find the tram. Reset the controller if it has gone or is at the stop line.")
 
@@ -80,7 +81,7 @@ class _Controller:
             early, short = last.occupied & ~p.seen_first, p.seen_first & ~p.seen_last & first.steady
             disorder += [early, short, p.seen_last & last.steady & first.occupied]
             self._dead(names[0], early & p.engaged & first.clear)
-            self._dead(names[1], short & last.clear)
+            self._dead(names[1], r_trig(short) & last.clear)
         latched = any_of(disorder) | (p.out_of_sequence & ~p.restarting)
         meaning = "locked: detectors out of sequence|detectors in sequence"
         sheet.rung("P4", p.out_of_sequence, meaning, latched, retained=True)
@@ -141,7 +142,8 @@ class _Controller:
 
     def throw_then_lock(self) -> None:
         sheet, p, g, wait = self.sheet, self.p, Tags(self.group), self.spec.wait
-        right = any_of(p[f"wanted_{lie}"] & g[f"command_{lie}"] for lie in LIES)
+        # Until the blades get there the indicator shows stop, and a throw that failed can be keyed again.
+        right = any_of(p[f"wanted_{lie}"] & g[f"set_{lie}"] for lie in LIES)
         served = ~p.followed & (right | (p.served & p.engaged & ~p.tram_gone))
         sheet.rung("P4", p.served, "set for its tram", served)
         short = self.call.occupied | (ton(self.waiting, stand_ms(sheet.site, wait)) if wait else FALSE)

@@ -17,7 +17,7 @@ class Direction:
     steps: tuple[Step, ...]
     sections: list[str]  # of the line, in running order
     berth: str  # where its trams wait, which is their call
-    beyond: str  # where they come off the line
+    beyond: list[str]  # the sections that one turn's trams need, to get clear of the line
     normal: list[str]  # the points that must lie normal for them; they push the others over
 
 
@@ -38,6 +38,10 @@ def _ends(site: Site, line: str) -> list[tuple[str, str]]:
     return [(first, second), (second, first)]
 
 
+def _needed_m(site: Site, line: str) -> float:
+    return (site.spec.single_lines[line].following + 1) * (site.vehicle_length_m + GAP_M)
+
+
 def directions(site: Site, line: str) -> list[Direction]:
     """Of a line that has no problems. The one with precedence is first."""
     track, found = site.track, []
@@ -45,7 +49,10 @@ def directions(site: Site, line: str) -> list[Direction]:
         steps = _walk(track, signal, opposing)
         sections = list(dict.fromkeys(track.section_of[step.piece] for step in steps))
         berth = track.section_of[track.signal_ends[signal].piece]
-        beyond = track.section_of[track.links[steps[-1].exit].piece]
+        room = track.within(track.steps_beyond(steps[-1].exit), _needed_m(site, line))
+        beyond = list(
+            dict.fromkeys(track.section_of[s.piece] for s, _ in room if s.piece in track.section_of)
+        )
         normal = [s.piece for s in steps if s.lie and (s.facing or track.pieces[s.piece].worked != "spring")]
         found.append(Direction(signal, opposing, steps, sections, berth, beyond, normal))
     return found
@@ -57,10 +64,8 @@ def line_problems(site: Site) -> list[Problem]:
     sections: dict[str, str] = {}
     for line in site.spec.single_lines:
         causes = list(_signals(site, line, signals)) or list(_track(site, line))
-        causes = causes or list(_sections(site, line, sections))
-        problems += (site.problem(cause, "single_lines", line, "signals") for cause in dict.fromkeys(causes))
-        if not causes:
-            problems += (site.problem(cause, "single_lines", line, "following") for cause in _room(site, line))
+        causes = causes or list(_room(site, line)) or list(_sections(site, line, sections))
+        problems += (site.problem(cause, "single_lines", line) for cause in dict.fromkeys(causes))
     return problems
 
 
@@ -102,9 +107,9 @@ def _track(site: Site, line: str) -> Iterator[str]:
 
 def _sections(site: Site, line: str, owners: dict[str, str]) -> Iterator[str]:
     for way in directions(site, line):
-        for section in {way.berth, way.beyond} & {*way.sections}:
+        for section in sorted({way.berth, *way.beyond} & {*way.sections}):
             yield f"the section {section} is partly on the line and partly off it"
-        for section in (*way.sections, way.beyond):
+        for section in (*way.sections, *way.beyond):
             if owners.setdefault(section, line) != line:
                 yield f"{owners[section]} sends trams over {section} too"
 
@@ -112,9 +117,9 @@ def _sections(site: Site, line: str, owners: dict[str, str]) -> Iterator[str]:
 def _room(site: Site, line: str) -> Iterator[str]:
     """Trams that could not all get clear might wait for a line whose own trams are waiting for this one."""
     track, trams = site.track, site.spec.single_lines[line].following + 1
-    needed_m = trams * (site.vehicle_length_m + GAP_M)
+    needed_m = _needed_m(site, line)
     for way in directions(site, line):
         for step, room_m in track.within(track.steps_beyond(way.steps[-1].exit), needed_m):
             if room_m < needed_m and (step.exit in track.stop_signals or step.exit in track.buffers):
                 turn = f"{trams} trams need" if trams > 1 else "a tram needs"
-                yield f"{turn} {needed_m:g} m to stand clear of {line}, but {step.exit} is {room_m:g} m beyond it"
+                yield f"{turn} {needed_m:g} m to stand clear of {line}, but {step.exit} is {room_m:g} m on"

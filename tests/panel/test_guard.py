@@ -1,4 +1,5 @@
 import hashlib
+import re
 import socket
 import ssl
 
@@ -16,7 +17,7 @@ def api_routes():
     for part in server.PARTS:
         for route in part.routes:
             if route.path.startswith("/api/"):
-                yield route.method, "/api/note" if "{type" in route.path else route.path.replace("{key}", "k")
+                yield route.method, re.sub(r"{\w+:(\w+).*}|{(key)}", r"\1\2", route.path)
 
 
 async def test_without_a_login_nothing_of_the_site_is_told_or_done(halt):

@@ -1,4 +1,7 @@
-"""Each incident's scenario fails when the rung that guards against it is weakened."""
+"""Each incident's scenario passes, and fails when a rung that guards against it is weakened."""
+
+from dataclasses import replace
+from functools import cache
 
 import pytest
 
@@ -7,39 +10,53 @@ from interlocking.emulator.scenarios.run import run_scenario
 from interlocking.principles.assemble import load_logic
 from tests.weaken import replaced, without
 
-DRIVE_AGAIN = "P2.command_reverse and not P2.reverse and not P2.overrun"
+
+def forgotten(logic, coil):
+    """As if the coil did not outlive a restart."""
+    assert coil in logic.program.retained
+    retained = tuple(tag for tag in logic.program.retained if tag != coil)
+    return replace(logic, program=replace(logic.program, retained=retained))
+
+
+DRIVES_AGAIN = "P1.command_reverse and not P2.reverse and not P2.overrun"
+TAKES_OUTAGE_FOR_TRAM = "S1-ParkOut.holds_P1 and (S1-ParkOut.passed_P1 or not P1.clear and not X.clear)"
+LOCKS_ON_DETECTION_ALONE = "not ECR06T.free or not Mass.steady"
+
+# By scenario, the ways to weaken its guard.
+INCIDENTS = {
+    "east-croydon/dead-track-circuit": [(replaced, "ECR06M.holding", LOCKS_ON_DETECTION_ALONE)],
+    "east-croydon/highbury-vale": [
+        (without, "ECR06M.serving", "ECR06M.followed"),
+        (forgotten, "ECR06M.out_of_sequence"),
+    ],
+    "terminus/dalwhinnie": [
+        (without, "P1.set_reverse", "P2.reverse"),
+        (replaced, "P2.drive_reverse", DRIVES_AGAIN),
+    ],
+    "terminus/fort-totten": [(without, "Platform1.free", "Platform1.lost")],
+    "junction/cambrian": [(forgotten, "HarbourOut.blocked")],
+    "junction/ballantyne": [(without, "S1-HarbourOut.empty", "HarbourOut.free")],
+    "junction/same-scan": [(without, "S2-CityIn.granted", "S1-ParkOut.granted")],
+    "junction/rack-outage": [(replaced, "S1-ParkOut.passed_P1", TAKES_OUTAGE_FOR_TRAM)],
+}
+
+
+@cache
+def scenario_and_logic(incident):
+    name, scenario = incident.split("/")
+    site = shipped.site_path(name)
+    return site.parent / "scenarios" / f"{scenario}.yaml", load_logic(site)
+
+
+@pytest.mark.parametrize("incident", INCIDENTS)
+def test_the_scenario_passes(incident):
+    assert run_scenario(*scenario_and_logic(incident)).lines == []
 
 
 @pytest.mark.parametrize(
-    ("name", "scenario", "weakened"),
-    [
-        ("terminus", "dalwhinnie", lambda logic: without(logic, "P1.set_reverse", "P2.reverse")),
-        ("terminus", "dalwhinnie", lambda logic: replaced(logic, "P2.drive_reverse", DRIVE_AGAIN)),
-        ("terminus", "fort-totten", lambda logic: without(logic, "Platform1.free", "Platform1.lost")),
-        (
-            "junction",
-            "cambrian",
-            lambda logic: replaced(
-                logic,
-                "HarbourOut.blocked",
-                "site.started and (HarbourOut.block or HarbourOut.blocked) and not HarbourOut.unblock",
-            ),
-        ),
-        ("junction", "ballantyne", lambda logic: without(logic, "S1-HarbourOut.empty", "HarbourOut.free")),
-        ("junction", "same-scan", lambda logic: without(logic, "S2-CityIn.granted", "S1-ParkOut.granted")),
-        (
-            "junction",
-            "rack-outage",
-            lambda logic: replaced(
-                logic,
-                "S1-ParkOut.passed_P1",
-                "S1-ParkOut.holds_P1 and (S1-ParkOut.passed_P1 or not P1.clear and not X.clear)",
-            ),
-        ),
-    ],
+    ("incident", "way"),
+    [pytest.param(name, way, id=f"{name} {way[1]}") for name, ways in INCIDENTS.items() for way in ways],
 )
-def test_the_guarding_rung_matters(name, scenario, weakened):
-    site = shipped.site_path(name)
-    path, logic = site.parent / "scenarios" / f"{scenario}.yaml", load_logic(site)
-    assert run_scenario(path, logic).passed
-    assert not run_scenario(path, weakened(logic)).passed
+def test_the_guarding_rung_matters(incident, way):
+    (path, logic), (weaken, *how) = scenario_and_logic(incident), way
+    assert not run_scenario(path, weaken(logic, *how)).passed

@@ -6,7 +6,8 @@ from interlocking import shipped
 from interlocking.principles.assemble import build_logic
 from interlocking.site.checks import CHECKS, design_findings
 from interlocking.site.rulebooks import RULEBOOKS
-from interlocking.site.site import load_site, parse_site
+from interlocking.site.site import load_site
+from tests.principles.croydon import edited_site
 from tests.site.layouts import site
 
 UK, RAILWAY = "rulebook: uk-tramway\n", "rulebook: uk-railway\n"
@@ -22,16 +23,8 @@ def found(subject, code, error=True):
     return [f.text for f in findings(subject) if f.code == code and f.error == error]
 
 
-def edited(name, *changes):
-    text = shipped.site_path(name).read_text()
-    for old, new in zip(changes[::2], changes[1::2], strict=True):
-        assert old in text
-        text = text.replace(old, new)
-    return parse_site(text)
-
-
 def croydon(*changes):
-    return edited("east-croydon", *changes)
+    return edited_site("east-croydon", *changes)
 
 
 def line(signal, piece="", more=""):
@@ -222,22 +215,22 @@ def test_d6_points_without_a_controller():
 
 
 def test_d6_tries_hand_written_rules():
-    one, loops = found(edited("east-croydon-2012"), "D6")
+    one, loops = found(edited_site("east-croydon-2012"), "D6")
     assert one.startswith("only ECR06T (14.1 m) locks ECR06M")
     assert "passes COR07, 35 m away, and ECR10 (2 m) and ECR09 (2 m) can still decide a throw" in loops
     holding = "ECR06M.holding: "
-    (left,) = found(edited("east-croydon-2012", holding, holding + "not Mass.clear or "), "D6")
+    (left,) = found(edited_site("east-croydon-2012", holding, holding + "not Mass.clear or "), "D6")
     assert left == loops
-    assert found(edited("east-croydon-2012", holding, holding + "ECR06M.engaged or "), "D6") == []
-    never_free = edited("east-croydon-2012", holding, holding + "true or ")
+    assert found(edited_site("east-croydon-2012", holding, holding + "ECR06M.engaged or "), "D6") == []
+    never_free = edited_site("east-croydon-2012", holding, holding + "true or ")
     assert "was not tried" in found(never_free, "D6", error=False)[0]
 
 
 def test_d7_sidings():
     direct = site("A P:worked=hand B C:use=siding", FORK, "", RAILWAY)
     assert "vehicle in C (60 m) from running out at P.reverse" in found(direct, "D7")[0]
-    assert found(edited("railway-junction", "trap: true, ", ""), "D7") == []  # now a headshunt
-    loose = edited("railway-junction", "works_with: P3, trap: true, ", "", "[P3]}", "[P3, Trap]}")
+    assert found(edited_site("railway-junction", "trap: true, ", ""), "D7") == []  # now a headshunt
+    loose = edited_site("railway-junction", "works_with: P3, trap: true, ", "", "[P3]}", "[P3, Trap]}")
     assert "Trap and Siding (85 m)" in found(loose, "D7")[0]
     links = FORK + " C.b-PT.reverse PT.toe-D.a"
     trapped = site("A P B C:use=siding PT:trap=true,use=siding D:use=siding", links, "", RAILWAY)

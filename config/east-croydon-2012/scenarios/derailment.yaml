@@ -1,6 +1,7 @@
 # Time 0 is 06:21:00 on 17 February 2012. The speeds are those that give the report's times.
 format: 1
 name: The points move under the second tram
+principles: [P4, D6]
 throws: {ECR06M: 3.5s}
 steps:
   - command: mode.select_B
@@ -20,6 +21,7 @@ steps:
   # 06:23:28. The first tram moves off over ECR10, with the second 3 m from the tips.
   - {at: 147500ms, expect: ECR06M.lies_normal and not ECR06M.drive_reverse}
   - {expect: ECR10.occupied and ECR06M.drive_reverse, within: 1s}
-  # 06:23:30.
+  # 06:23:30. The blades are still moving when it reaches them.
   - {at: 149500ms, expect: not 2538.reached_ECR06M}
-  - {accident: derailment, within: 1s, saying: "2538"}
+  - {accident: derailment, within: 1s, saying: ECR06M moved under bogie 1 of 2538}
+  - expect: ECR06M.drive_reverse and not (ECR06M.lies_normal or ECR06M.lies_reverse)

@@ -15,5 +15,6 @@ steps:
   - {expect: ECR06M.out_of_sequence, within: 5s}
   - {expect: Ahead.through and StopLine.occupied, within: 60s}
   - restart: {down: 5s}
-  - {expect: ECR06M.out_of_sequence and not Behind.reached_ECR06T, throughout: 30s}
+  - {expect: ECR06M.lies_normal and not Behind.reached_ECR06T, throughout: 30s}
+  - expect: ECR06M.out_of_sequence
   - command: {ECR06M.key_reverse: refused}

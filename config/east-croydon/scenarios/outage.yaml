@@ -16,7 +16,9 @@ steps:
   - {expect: A.through and not ECR06M.held and not ECR06M.overdue, within: 60s}
   - restart: {store: unreadable}
   - wait: 12s
-  - command: [ECR06M.unblock_points, ECR06M.unremind_points, ECR06M.key_centre, ECR06T.reset]
+  - command: [site.resume, movement.abandon, ECR06T.unblock, ECR06T.unremind, ECR06T.reset]
+  - command: [ECR06M.unblock_points, ECR06M.unremind_points, ECR06M.key_centre]
+  - wait: 1s
   - command: {ECR06M.key_reverse: refused}
   - command: ECR06M.reset_controller
   - tram: {name: B, enters: Road.a, code: P2}

@@ -1,6 +1,7 @@
 """An emulated OPC UA device: an asyncua server, behind a relay that can lose or delay what it is sent."""
 
 import asyncio
+import gc
 import itertools
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -109,12 +110,17 @@ class NodeServer:
     async def start(self) -> None:
         listener = await asyncio.start_server(self._relay, self._host, self.port, start_serving=False)
         self._listener, self.port = listener, listener.sockets[0].getsockname()[1]
+        # A collection that walked the standard's nodes would stall every device for long enough to go stale.
+        gc.disable()
         try:
             await self._build()
             await self.server.start()
+            gc.freeze()
         except BaseException:
             listener.close()
             raise
+        finally:
+            gc.enable()
         await listener.start_serving()
 
     async def _build(self) -> None:
@@ -172,6 +178,7 @@ class NodeServer:
         self.drop_connections()
         await asyncio.gather(*relays, return_exceptions=True)
         await self.server.stop()
+        gc.unfreeze()
 
     def drop_connections(self) -> None:
         for client in self._relays:

@@ -15,12 +15,16 @@ _PITCH_PX = 84
 _SPREADS = (1.0, 1.15, 1.35, 1.7, 2.2)  # tried in turn, until every label has room
 _STRETCHES = (1, 2, 3.5, 5, 7, 10)  # tried in turn, until the diagram is _WIDE_PX wide
 _WIDE_PX = 850
+_ROAD_PX = 45  # more at each end of a piece, so that its name fits beside a crossing
 _EQUIPMENT = (
     controllers.draw_detectors,
+    roads.draw_crossings,
     signals.draw_signals,
     controllers.draw_indicators,
     roads.draw_streets,
     releases.draw_frames,
+    releases.draw_single_lines,
+    releases.draw_blocks,
 )
 
 
@@ -47,11 +51,11 @@ def _posts(logic: Logic) -> Iterator[tuple[End, float]]:
     track = logic.site.track
     for name, end in track.signal_ends.items():
         yield end, signals.room_px(logic, name)
-    for name, end in roads.street_lights(logic.site).items():
+    for name, end in roads.t_lights(logic.site).items():
         yield end, roads.T_LIGHT_PX + text_width(name) + BADGE_PX + 14
     for name, piece in track.points.items():
         if piece.indicator and (before := track.links.get(End(name, "toe"))):
-            yield before, controllers.INDICATOR_PX
+            yield before, controllers.INDICATOR_PX * 2
 
 
 def _wishes(logic: Logic, spread: float, stretch: float) -> Wishes:
@@ -63,7 +67,11 @@ def _wishes(logic: Logic, spread: float, stretch: float) -> Wishes:
     for name, detector in logic.site.spec.detectors.items():
         busy.add(detector.piece)
         room[track.ends(detector.piece)[0]] += text_width(name) + 10
-    return Wishes({end: px * spread for end, px in room.items()}, busy, [], _PITCH_PX * spread**0.5)
+    abreast = [[place.piece for place in crossing.over] for crossing in logic.site.spec.crossings.values()]
+    for piece in (piece for group in abreast for piece in group):
+        busy.add(piece)
+        room |= {end: room[end] + _ROAD_PX for end in track.ends(piece)}
+    return Wishes({end: px * spread for end, px in room.items()}, busy, abreast, _PITCH_PX * spread**0.5)
 
 
 def _stretch(logic: Logic) -> float:

@@ -8,6 +8,7 @@ from interlocking.panel.diagram.canvas import Canvas, Term, add, disc, line, pla
 from interlocking.panel.layout.geometry import Box, Path, along, crossing, length, part
 from interlocking.panel.layout.shapes import Legs
 from interlocking.site.schema.terms import LIES
+from interlocking.site.single_lines import directions
 from interlocking.site.site import Site
 from interlocking.site.track import End
 
@@ -62,6 +63,9 @@ def _locks(canvas: Canvas) -> dict[End, list[Term]]:
             held = (f"{route.name}.holds_{canvas.track.section_of[step.piece]}",)
             locks[step.entry].append(held)
             locks[step.exit].append(held)
+    for way in (way for name in canvas.site.spec.single_lines for way in directions(canvas.site, name)):
+        for end in (end for step in way.steps for end in (step.entry, step.exit)):
+            locks[end].append((f"{way.signal}.has_line",))
     return locks
 
 
@@ -113,7 +117,9 @@ def draw_track(canvas: Canvas, legs: Legs) -> dict[str, Element]:
             paths[end] = part(leg, 0, length(leg) - _JOINT_PX * joint)
             if beyond is None:
                 _open_end(canvas, end, leg)
+        item.set("data-piece", name)
         line(item, "touch", *paths.values())
+        line(canvas.show(item, (f"{section}.protected",)), "rail protected", *paths.values())
         if piece.kind == "points":
             _points(canvas, item, name, paths, locks)
         else:
@@ -168,10 +174,13 @@ def draw_names(canvas: Canvas, legs: Legs, items: dict[str, Element]) -> None:
 
 
 def _lie(canvas: Canvas, parent: Element, name: str, first: str, at: complex) -> None:
-    """A letter for the lie: ringed while the points are held, and boxed while they are keyed."""
-    disc(canvas.show(parent, (f"{first}.held",)), "held", at, 7)
+    """A letter for the lie: ringed while the points are held, boxed while keyed, underlined while released."""
+    released = [(f"{first}.{coil}",) for coil in ("manual", "released", "seal_broken", "unsealed")]
+    line(canvas.show(parent, *released), "released", [at - 7 + 7j, at + 7 + 7j])
     keyed = canvas.show(parent, *((f"{first}.keyed_{lie}",) for lie in LIES))
-    plate(keyed, "keyed", Box.around(at, 15, 15), 1)
+    plate(keyed, "keyed", Box.around(at, 16, 16), 1)
+    held = canvas.show(parent, (f"{first}.held",), ("movement.authorised", f"{first}.in_movement"))
+    disc(held, "held", at, 7)
     for lie in LIES:
         words(canvas.show(parent, (f"{name}.{lie}",)), "letter", at, lie[0].upper())
     words(canvas.show(parent, (f"!{name}.normal", f"!{name}.reverse")), "letter unknown", at, "?")

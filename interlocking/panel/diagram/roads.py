@@ -1,41 +1,92 @@
-"""Where trams meet road traffic: street junctions and their T-lights."""
+"""Where trams meet road users: street junctions, crossings and their T-lights."""
 
-from interlocking.panel.diagram.canvas import Canvas, disc, line, plate, words
+from collections import Counter
+from xml.etree.ElementTree import Element
+
+from interlocking.panel.diagram.canvas import Canvas, Term, disc, line, plate, words
+from interlocking.panel.diagram.rails import spot
 from interlocking.panel.diagram.signals import HEAD_PX, stand
-from interlocking.panel.layout.geometry import Box, length
+from interlocking.panel.layout.geometry import Box, bounds, length
 from interlocking.panel.layout.shapes import Legs
+from interlocking.site.crossings import plans
 from interlocking.site.site import Site
 from interlocking.site.track import End
 
 T_LIGHT_PX = 41
+_VERGE_PX = 40  # how far a road is drawn beyond the track
 
 
-def street_lights(site: Site) -> dict[str, End]:
-    lights = (light for street in site.spec.streets.values() for light in street.t_lights.items())
-    return {name: End(*at.rsplit(".", 1)) for name, at in lights}
+def t_lights(site: Site) -> dict[str, End]:
+    lights = [each.t_lights for each in site.spec.streets.values()]
+    lights += [each.t_lights for each in site.spec.crossings.values()]
+    return {name: End(*at.rsplit(".", 1)) for each in lights for name, at in each.items()}
+
+
+def _t_light(canvas: Canvas, legs: Legs, name: str, *demands: str) -> tuple[Element, complex]:
+    """Where a signal has the left of the track, it stands on the right."""
+    item, end = canvas.item(canvas.wayside, "T-light", name), t_lights(canvas.site)[name]
+    signalled = end in canvas.track.signal_ends.values()
+    corner, head, way = stand(canvas, item, legs[end], length(legs[end]), T_LIGHT_PX, right=signalled)
+    disc(canvas.show(item, *((f"{name}.{demand}",) for demand in demands)), "called", corner, 4)
+    canvas.later_behind(item, name, corner, way)
+    return item, head
 
 
 def draw_streets(canvas: Canvas, legs: Legs) -> None:
     """The road authority lights a street's T-lights, so their aspect is not known here, only their demand."""
     track = canvas.track
-    for name, end in street_lights(canvas.site).items():
-        item, signalled = canvas.item(canvas.wayside, "t-light", name), end in track.stop_signals
-        corner, head, way = stand(canvas, item, legs[end], length(legs[end]), T_LIGHT_PX, right=signalled)
-        plate(item, "head foreign", Box.around(head, HEAD_PX, HEAD_PX), 4)
-        words(canvas.show(item, (f"{name}.points_detected",)), "tee foreign", head, "T")
-        words(canvas.show(item, (f"!{name}.points_detected",)), "letter unknown", head, "?")
-        disc(canvas.show(item, (f"{name}.advance",), (f"{name}.stop_line",)), "called", corner, 4)
-        canvas.later_behind(item, name, corner, way)
     for name, street in canvas.site.spec.streets.items():
-        paths = [legs[end] for piece in street.over for end in track.ends(piece)]
-        ways = (step for piece in street.over for end in track.ends(piece) for step in track.steps_from(end))
-        pairs = [(legs[step.entry], legs[step.exit]) for step in ways]
-        line(canvas.ground, "roadway", *(one[:0:-1] + two for one, two in pairs))
-        states = {
-            "degraded": [(f"{name}.degraded",)],
-            "road stopped": [(f"{name}.road_held",)],
-            "stopping road": [(f"!{name}.road_free",)] * canvas.has(f"{name}.road_free"),
+        for light in street.t_lights:
+            item, head = _t_light(canvas, legs, light, "advance", "stop_line")
+            plate(item, "head foreign", Box.around(head, HEAD_PX, HEAD_PX), 4)
+            words(canvas.show(item, (f"{light}.points_detected",)), "tee", head, "T")
+            words(canvas.show(item, (f"!{light}.points_detected",)), "letter unknown", head, "?")
+        steps = [step for piece in street.over for end in track.ends(piece) for step in track.steps_from(end)]
+        line(canvas.ground, "roadway", *(legs[step.entry][:0:-1] + legs[step.exit] for step in steps))
+        states: dict[str, list[Term]] = {"degraded": [(f"{name}.degraded",)]}
+        if street.reversals:
+            states |= {"road stopped": [(f"{name}.road_held",)], "stopping road": [(f"!{name}.road_free",)]}
+        box = bounds([legs[step.entry][0] for step in steps])
+        canvas.tablet("street", name, states, "street", complex((box.left + box.right) / 2, box.top - 46), -1)
+
+
+def draw_crossings(canvas: Canvas, legs: Legs) -> None:
+    carried = Counter(place.piece for each in canvas.site.spec.crossings.values() for place in each.over)
+    for plan in plans(canvas.site):
+        name, over = plan.name, plan.spec.over
+        # The layout stands the middles of its pieces abreast, so that the road is straight there.
+        if all(carried[place.piece] == 1 for place in over):
+            centres = [legs[canvas.track.ends(place.piece)[0]][0] for place in over]
+        else:
+            centres = [spot(canvas, legs, place.piece, place.at + plan.width_m / 2)[0] for place in over]
+        centres.sort(key=lambda centre: centre.imag)
+        road = [centres[0] - _VERGE_PX * 1j, *centres, centres[-1] + _VERGE_PX * 1j]
+        item = canvas.item(canvas.ground, "crossing", name)
+        line(item, "roadway", road)
+        line(item, "lane" if plan.spec.kind == "road" else "zebra", road)
+        line(item, "touch", road)
+        canvas.reserve(bounds([point + side for point in road for side in (-13, 13)]))
+        states: dict[str, list[Term]] = {
+            "held closed": [(f"{name}.closed", f"{name}.held")],
+            "closed": [(f"{name}.closed",)],
+            "amber": [(f"{name}.amber",)],
+            "at stop": [(f"!{name}.go",)],
         }
-        middle = sum(path[0].real for path in paths) / len(paths)
-        top = min(point.imag for path in paths for point in path)
-        canvas.tablet("street", name, states, "street", complex(middle, top - 36), -1)
+        canvas.tablet("crossing", name, states, "open", road[0] - 12j, -1)
+        for light in plan.spec.t_lights:
+            _driven_t_light(canvas, legs, light)
+
+
+def _driven_t_light(canvas: Canvas, legs: Legs, name: str) -> None:
+    """All three aspects are a T, so each has its initial beside it."""
+    item, head = _t_light(canvas, legs, name, "wanted")
+    plate(item, "head", Box.around(head, HEAD_PX, HEAD_PX), 4)
+    lit = {
+        "white": (f"{name}.white",),
+        "yellow": (f"{name}.yellow",),
+        "red": (f"!{name}.white", f"!{name}.yellow"),
+    }
+    for colour, term in lit.items():
+        aspect = canvas.show(item, term)
+        line(aspect, f"bar tee {colour}", [head - 7 - 6j, head + 5 - 6j], [head - 1 - 6j, head - 1 + 7j])
+        words(aspect, "initial", head + 6 + 5j, colour[0].upper())

@@ -47,7 +47,7 @@ export async function send(what, path, body, subject = "") {
 export async function give(command) {
   const { key } = scene.picture;
   const what = ["site", "mode"].includes(command.subject) ? command.label : `${command.subject}: ${command.label}`;
-  const warning = `Make sure that it is safe first. It is recorded under the name ${scene.user.name}.`;
+  const warning = `Make sure that it is safe first. It is ${command.counted ? "counted, and " : ""}recorded under the name ${scene.user.name}.`;
   if (command.confirm && (await askOperator(`${what}?`, warning, ["Confirm"])) === null) return;
   if (!may(command.role)) return say(`✕ ${what} — not sent: the page is not live`, "bad");
   await send(what, "/api/command", { key, tag: command.tag, confirmed: command.confirm }, command.subject);

@@ -2,6 +2,7 @@
 
 import { askOperator, give, say } from "./commands.js";
 import { byId, drawing, element } from "./dom.js";
+import { offerPiece } from "./movement.js";
 import { change, choose, may, onChange, scene, slotIsOn } from "./scene.js";
 
 const ENTRANCE_MS = 10000; // a forgotten entrance must not turn a later click into a route
@@ -19,6 +20,7 @@ function load() {
     const terms = part.dataset.when.split("|").map(term => term.split(" ").filter(Boolean).map(literal));
     return { part, terms };
   });
+  svg.append(drawing('<g xmlns="http://www.w3.org/2000/svg" id="plan"><path/><path/></g>'));
   items = [...svg.querySelectorAll("[data-subject]")];
   whole = svg.getAttribute("viewBox").split(" ").map(Number);
   holder.replaceChildren(items.length ? svg : element("p.dim", "This site has rules and no track."));
@@ -32,6 +34,11 @@ function paint() {
   if (scene.picture !== picture) load();
   for (const { part, terms } of parts) {
     part.classList.toggle("on", terms.some(term => term.every(([slot, on]) => slotIsOn(slot) === on)));
+  }
+  const plan = scene.showing === "live" ? scene.plan : null;
+  const [path, limit] = svg.lastChild.children;
+  for (const [part, shape] of [[path, plan?.path], [limit, plan?.limit]]) {
+    if (part.getAttribute("d") !== (shape ?? "")) part.setAttribute("d", shape ?? "");
   }
   const exits = may("controller") ? routesFrom(scene.entrance).map(route => route.exit) : [];
   for (const item of items) {
@@ -55,6 +62,7 @@ function pressed(target) {
   if (routes.length && may("controller")) return setRoute(routes);
   if (item?.classList.contains("end")) return;
   choose(subject ?? null);
+  if (item?.dataset.piece) offerPiece(item.dataset.piece);
   if (!again && routesFrom(subject).length && may("controller")) {
     change({ entrance: subject });
     say(`Entrance ${subject}: click a marked exit to set its route.`, "prompt");
@@ -75,6 +83,7 @@ function look(box) {
 
 function fit() {
   if (!whole) return;
+  if (matchMedia("print").matches) return look(whole);
   const [x, y, width, height] = whole;
   const spare = Math.max(0, holder.clientWidth / LARGEST - width);
   look([x - spare / 2, y, width + spare, height]);
@@ -106,7 +115,7 @@ export function startDiagram() {
   addEventListener("keydown", event => event.key === "Escape" && dropEntrance());
   addEventListener("beforeprint", () => whole && look(whole));
   addEventListener("afterprint", fit);
-  addEventListener("resize", fit);
+  new ResizeObserver(fit).observe(holder);
   byId("zoom-fit").onclick = fit;
   byId("zoom-in").onclick = () => {
     const box = holder.getBoundingClientRect();

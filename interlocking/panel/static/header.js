@@ -21,7 +21,7 @@ function modeChooser({ modes, commandsOf: all }) {
 
 function paint() {
   const { picture, showing } = scene;
-  document.body.dataset.showing = showing;
+  Object.assign(document.body.dataset, { showing, tab: scene.tab });
   fill(byId("showing"), SHOWING[showing]);
   fill(byId("banner-reason"), live.lost);
   fill(byId("clock"), showing !== "nothing" && `${dateAndTime(scene.shown.utcMs)} UTC`);
@@ -38,6 +38,8 @@ function paint() {
     byId("site-facts"),
     starting && element("span.pill", "Start-up locking"),
     isOn("site.stopped") && element("span.pill", "All signals are held at stop"),
+    isOn("movement.protected") &&
+      element("button.pill", { onclick: () => change({ tab: "movement" }) }, `Movement ${isOn("movement.authorised") ? "authorised" : "protected"}`),
   );
   fill(
     byId("site-commands"),

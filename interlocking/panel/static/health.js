@@ -25,7 +25,7 @@ function paintAttention() {
   const fresh = alarms.filter(alarm => !alarm.acknowledged_by).length;
   fill(byId("alarm-count"), !live.lost && fresh > 0 && `${fresh} new`);
   fill(byId("alarms"), live.lost ? unknown() : alarms.length ? alarms.map(alarmRow) : element("p.dim", "None."));
-  const restrictions = (!live.lost && live.status?.restrictions) || [];
+  const restrictions = ((!live.lost && live.status?.restrictions) || []).filter(({ tag }) => !live.picture.movements.coils.includes(tag));
   fill(
     byId("restrictions"),
     restrictions.length > 0 && element("h3", "Restrictions"),
@@ -61,6 +61,11 @@ function gateRow({ name, connected, isolated, refused }) {
   );
 }
 
+function countedName(tag) {
+  const command = live.picture.commands.find(each => each.tag === tag);
+  return command ? `${command.subject}, ${command.label}` : tag;
+}
+
 function paintHealth() {
   const { status } = live;
   if (!status) return fill(byId("health"), unknown());
@@ -82,6 +87,7 @@ function paintHealth() {
       status.gates.length > 0 && tableRow("th", "Gate", "", "", "", ""),
       status.gates.map(gateRow),
     ),
+    Object.entries(status.counts).map(([tag, uses]) => uses > 0 && element("p", `${countedName(tag)}: used ${uses}×`)),
     status.warnings.map(warning => element("p.dim", `Warning: ${warning}`)),
   );
 }

@@ -8,6 +8,7 @@ import { startHealth } from "./health.js";
 import { startInspector } from "./inspector.js";
 import { startLadder } from "./ladder.js";
 import { startLive } from "./live.js";
+import { startMovement } from "./movement.js";
 import { startRecord } from "./record.js";
 import { change } from "./scene.js";
 
@@ -17,7 +18,8 @@ async function enter() {
   byId("panel").hidden = !user.ok;
   if (!user.ok) return byId("login").elements.name.focus();
   change({ user });
-  for (const start of [startHeader, startDiagram, startInspector, startHealth, startLadder, startRecord, startLive]) start();
+  const parts = [startHeader, startDiagram, startInspector, startHealth, startLadder, startRecord, startMovement, startLive];
+  for (const start of parts) start();
 }
 
 async function logIn(credentials) {

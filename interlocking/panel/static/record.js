@@ -72,7 +72,7 @@ export function startRecord() {
     const reply = await get("/api/events", { at: scene.past ? Number(byId("play-slider").max) : undefined });
     fill(byId("events"), reply.ok ? reply.events.map(eventRow) : tableRow("td", reply.reason));
   });
-  document.querySelector("[data-tab=record]").addEventListener("click", refreshEvents);
+  document.querySelector("button[data-tab=record]").addEventListener("click", refreshEvents);
   let tickedMs = performance.now();
   setInterval(() => {
     const elapsedMs = performance.now() - tickedMs;

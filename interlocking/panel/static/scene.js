@@ -10,6 +10,7 @@ export const scene = {
   chosen: null, // the subject in the inspector
   asked: null, // a tag whose "why" and rung are wanted
   entrance: null, // a signal that waits for its exit
+  plan: null, // of a wrong-direction movement
   tab: "health",
   get shown() { return this.past ?? live; },
   get picture() { return this.shown.picture; },

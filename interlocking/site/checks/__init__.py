@@ -40,7 +40,7 @@ class Finding:
         return f"{self.place}: {'error' if self.error else 'warning'} {self.code}: {self.text}"
 
 
-def design_findings(site: Site, table: ControlTable, program: Program | None = None) -> list[Finding]:
+def design_findings(site: Site, table: ControlTable, program: Program) -> list[Finding]:
     design = Design(site, table, program)
     return [
         Finding(check.code, flaw.error, site.document.place(*flaw.keys), flaw.text)

@@ -54,7 +54,7 @@ def listed(names: Sequence[str]) -> str:
 class Design:
     site: Site
     table: ControlTable
-    program: Program | None
+    program: Program
 
     def basis(self, stop: Stopping) -> str:
         """The figures from which a stopping distance can be worked out again."""

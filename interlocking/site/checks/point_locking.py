@@ -17,7 +17,7 @@ def find(design: Design) -> Iterator[Flaw]:
     for name, piece in site.track.points.items():
         if name in site.spec.controllers:
             yield from _layout(site, name)
-            if design.program and site.spec.replaces:
+            if site.spec.replaces:
                 yield from _hand_written(site, design.program, name)
         elif piece.worked in ("power", "local") and name in design.facing_on_sight:
             yield from _uncontrolled(site, name)

@@ -10,12 +10,12 @@ from interlocking.site.schema.terms import Detection, Gradient, Hand, Length, Na
 
 
 class Piece(Schema):
-    kind: Literal["plain", "points", "diamond"] = "plain"
-    length: Length
+    kind: Literal["plain", "points", "diamond"] = Field("plain", description="It decides the names of the ends.")
+    length: Length = Field(description="From end to end, by any way.")
     section: Name | None = Field(None, description="What detects it. Its own name by default.")
     speed: Speed | None = Field(None, description="The limit here. The site's by default.")
     gradient: Gradient = Field(0.0, description="Rising from the first end: 2%, -0.5% or 1 in 260.")
-    use: Literal["running", "siding", "depot", "emergency"] = "running"
+    use: Literal["running", "siding", "depot", "emergency"] = Field("running", description="For the design checks.")
     clearance: Metres = Field(0.0, description="Points, diamonds: how far past their legs a vehicle fouls.")
     normal: Hand = Field("ahead", description="Points: where the normal leg leads, seen from the toe.")
     reverse: Hand = Field("right", description="Points: where the reverse leg leads.")
@@ -29,13 +29,13 @@ class Piece(Schema):
 
 
 class Section(Schema):
-    detection: Detection | None = None
+    detection: Detection | None = Field(None, description="The site's by default.")
     level: bool = Field(False, description="Its receiver level is measured and watched.")
 
 
 class Signal(Schema):
     at: str = Field(description="An end, such as A.b. It governs trams that leave their piece there.")
-    kind: Literal["main", "shunt", "distant"] = "main"
+    kind: Literal["main", "shunt", "distant"] = Field("main", description="A distant has no routes.")
     sighting: Length | None = Field(None, description="From how far a driver can see it.")
     approach: Length | None = Field(
         None, description="Reach of approach locking. Stopping distance by default."
@@ -46,10 +46,10 @@ class Signal(Schema):
     call_distance: Length | None = Field(
         None, description="Of its advance loop. There is one at the signal too."
     )
-    lamp_proving: bool = True
+    lamp_proving: bool = Field(True, description="Inputs tell which of its lamps are lit.")
     aspects: int = Field(3, ge=2, le=4, description="Colour lights: two, three or four.")
     junction_indicator: bool = Field(False, description="Colour lights: lit for a diverging route.")
-    train_stop: bool = False
+    train_stop: bool = Field(False, description="It has a train stop, which is driven and proved.")
     repeats: list[Name] = Field([], description="A distant's stop signals. The next ones by default.")
 
 
@@ -64,7 +64,7 @@ class RouteOptions(Schema):
     instead: dict[Name, Name] = Field(
         {}, description="For each mode, the route to take when this one is taken."
     )
-    overlap: Metres | None = None
+    overlap: Metres | None = Field(None, description="Beyond its exit. The site's by default.")
     call_on: bool = Field(False, description="Add a call-on route, for when its last section is occupied.")
     approach_release: bool | None = Field(
         None, description="It clears only as the train nears. By default, where it diverges to a lower speed."

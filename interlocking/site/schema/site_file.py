@@ -19,14 +19,14 @@ Time = Annotated[Milliseconds, Field(gt=0)]
 
 
 class Vehicle(Schema):
-    length: Length | None = None
+    length: Length | None = Field(None, description="Of the longest vehicle. The rulebook's by default.")
     braking: Annotated[MetresPerSecond2, Field(gt=0)] | None = Field(None, description="Service braking.")
     reaction: Milliseconds = Field(1500, description="The driver's.")
-    brake_response: Milliseconds = 500
+    brake_response: Milliseconds = Field(500, description="From applying the brake to its taking hold.")
 
 
 class Protection(Schema):
-    flank: bool = True
+    flank: bool = Field(True, description="Routes set and lock flank points.")
     flank_reach: Metres = Field(100.0, description="How far from a route flank points are looked for.")
     overlap: Metres | None = Field(None, description="Beyond each exit signal. The rulebook's by default.")
 
@@ -49,43 +49,43 @@ class Gate(Schema):
 class Hint(Schema):
     """Where the panel draws a piece. What is left out is worked out."""
 
-    row: int | None = Field(None, ge=-99, le=99)
-    column: int | None = Field(None, ge=-999, le=999)
-    label: str | None = Field(None, max_length=40)
+    row: int | None = Field(None, ge=-99, le=99, description="Its track on the diagram.")
+    column: int | None = Field(None, ge=-999, le=999, description="Its place from left to right.")
+    label: str | None = Field(None, max_length=40, description="Shown in place of its name.")
 
 
 class SiteFile(Schema):
-    format: Annotated[int, Field(ge=1, le=1)]
-    name: str = Field(min_length=1, max_length=120)
+    format: Annotated[int, Field(ge=1, le=1)] = Field(description="The version of this format: 1.")
+    name: str = Field(min_length=1, max_length=120, description="For the panel, the record and documents.")
     unsafe: str | None = Field(None, description="Why this site is unsafe on purpose. `run` refuses it.")
-    rulebook: Literal["nsw-light-rail", "uk-tramway", "uk-railway"] = "nsw-light-rail"
-    cycle: Annotated[Milliseconds, Field(ge=1, le=60_000)] = 50
-    speed: Speed | None = None
+    rulebook: Literal["nsw-light-rail", "uk-tramway", "uk-railway"] = Field("nsw-light-rail", description="Its aspects, defaults and design checks.")
+    cycle: Annotated[Milliseconds, Field(ge=1, le=60_000)] = Field(50, description="From one scan to the next.")
+    speed: Speed | None = Field(None, description="The limit. The rulebook's by default.")
     detection: Detection | None = Field(None, description="Of every section that does not say.")
-    vehicle: Vehicle = Vehicle()
-    protection: Protection = Protection()
-    timing: Timing = Timing()
+    vehicle: Vehicle = Field(Vehicle(), description="What stopping distances are worked out from.")
+    protection: Protection = Field(Protection(), description="Flanks and overlaps.")
+    timing: Timing = Field(Timing(), description="The logic's timers.")
 
-    track: dict[Name, Piece] = {}
-    links: list[tuple[str, str]] = []
+    track: dict[Name, Piece] = Field({}, description="The pieces, by name.")
+    links: list[tuple[str, str]] = Field([], description="Pairs of ends that are joined, such as [A.b, P1.toe].")
     buffers: list[str] = Field([], description="Unlinked ends that are buffer stops, not boundaries.")
-    sections: dict[Name, Section] = {}
-    signals: dict[Name, Signal] = {}
-    routes: dict[str, RouteOptions] = {}
+    sections: dict[Name, Section] = Field({}, description="Sections that differ from the rest.")
+    signals: dict[Name, Signal] = Field({}, description="The signals, by name.")
+    routes: dict[str, RouteOptions] = Field({}, description="Choices for routes, by their names in the control table.")
     modes: list[Name] = Field([], description="Operating modes. A start is in the first.")
-    detectors: dict[Name, Detector] = {}
-    controllers: dict[Name, Controller] = {}
-    single_lines: dict[Name, SingleLine] = {}
-    crossings: dict[Name, Crossing] = {}
-    streets: dict[Name, Street] = {}
-    ground_frames: dict[Name, GroundFrame] = {}
-    blocks: dict[Name, Block] = {}
-    movements: Movements = Movements()
-    diagram: dict[Name, Hint] = {}
+    detectors: dict[Name, Detector] = Field({}, description="Loops and other spot detectors.")
+    controllers: dict[Name, Controller] = Field({}, description="Local point controllers, by their points.")
+    single_lines: dict[Name, SingleLine] = Field({}, description="Lines that are worked both ways between two signals.")
+    crossings: dict[Name, Crossing] = Field({}, description="Road and pedestrian crossings that the interlocking drives.")
+    streets: dict[Name, Street] = Field({}, description="Junctions that a traffic controller drives.")
+    ground_frames: dict[Name, GroundFrame] = Field({}, description="Ground frames, and secured connections to a railway.")
+    blocks: dict[Name, Block] = Field({}, description="This post's ends of absolute block sections.")
+    movements: Movements = Field(Movements(), description="Unsignalled movements.")
+    diagram: dict[Name, Hint] = Field({}, description="Hints for the panel's drawing, by piece.")
 
-    inputs: list[str] = []
-    outputs: list[str] = []
-    rules: dict[str, str] = {}
+    inputs: list[str] = Field([], description="Further inputs, for `rules`.")
+    outputs: list[str] = Field([], description="Coils of `rules` that go to the field.")
+    rules: dict[str, str] = Field({}, description="Hand-written rungs, by coil, in the order of solving.")
     replaces: list[str] = Field([], description="Equipment whose generated rungs give way to `rules`.")
-    never: dict[str, str] = {}
-    gates: dict[Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,23}$")], Gate] = {}
+    never: dict[str, str] = Field({}, description="Named conditions that `prove` must show false after every scan.")
+    gates: dict[Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,23}$")], Gate] = Field({}, description="What may pass through each gate.")

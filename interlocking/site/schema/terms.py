@@ -43,5 +43,5 @@ def other(lie: Lie) -> Lie:
 class Spot(Schema):
     """A place on the track."""
 
-    piece: Name
+    piece: Name = Field(description="The piece that it is on.")
     at: Metres = Field(0.0, description="From the piece's first end: a, toe or a1.")

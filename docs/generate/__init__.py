@@ -1,0 +1,18 @@
+"""Writes the reference pages from the schemas, templates, properties and scenarios: `make docs`."""
+
+from pathlib import Path
+
+from docs.generate import equipment, keys, principles
+
+DOCS = Path(__file__).parent.parent
+_NOTE = "<!-- Written by `make docs`. Change docs/generate, or the code that it reads. -->\n"
+
+
+def pages() -> dict[Path, str]:
+    writers = {
+        "principles.md": principles.page,
+        "site-keys.md": keys.page,
+        "tags.md": equipment.tags_page,
+        "alarms.md": equipment.alarms_page,
+    }
+    return {DOCS / name: _NOTE + "\n".join(write()) + "\n" for name, write in writers.items()}

@@ -1,0 +1,54 @@
+"""Every key of a site file, from its schema."""
+
+from collections.abc import Iterator
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from docs.generate.sources import table
+from interlocking.files import quantities
+from interlocking.files.document import Schema
+from interlocking.site.schema.site_file import SiteFile
+
+_UNITS = {
+    quantities.duration_ms: quantities.duration_text,
+    quantities.length_m: "{:g}m".format,
+    quantities.speed_mps: lambda speed_mps: f"{speed_mps * 3.6:g}km/h",
+}
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for inner in get_args(annotation):
+        yield from _parts(inner)
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    if isinstance(field.default, Schema) or field.default in (None, [], {}):
+        return ""
+    readers = (getattr(part, "func", None) for part in field.metadata)
+    write = next((_UNITS[reader] for reader in readers if reader in _UNITS), lambda value: str(value).lower())
+    return f"`{write(field.default)}`"
+
+
+def _section(path: str, schema: type[Schema]) -> Iterator[str]:
+    rows, below = [], []
+    for key, field in schema.model_fields.items():
+        parts = list(_parts(field.annotation))
+        words = [f"`{word}`" for part in parts if get_origin(part) is Literal for word in get_args(part)]
+        meaning = field.description or ""
+        rows.append((f"`{key}`", f"{meaning} One of {', '.join(words)}." if words else meaning, _default(field)))
+        each = {dict: ".NAME", list: "[]"}.get(get_origin(field.annotation), "")
+        inner = (part for part in parts if isinstance(part, type) and issubclass(part, Schema))
+        below += [(f"{path}.{key}{each}".lstrip("."), part) for part in inner]
+    yield f"## `{path}`" if path else "## Top level"
+    yield from table(("Key", "Meaning", "Default"), rows)
+    for inner_path, inner_schema in below:
+        yield from _section(inner_path, inner_schema)
+
+
+def page() -> list[str]:
+    head = ["# Site file keys", "", "[Site files](sites.md) explains how they fit together.", ""]
+    return [*head, *_section("", SiteFile)][:-1]

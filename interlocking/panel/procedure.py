@@ -1,0 +1,103 @@
+"""One wrong-direction movement as the control room works through it (W1-W5).
+
+The protection is in the rungs. This holds only what people have said, and is lost with the panel's process: a
+movement that was authorised can then still be completed, and one that was not must be abandoned.
+"""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from interlocking.panel.diagram.canvas import outline
+from interlocking.panel.picture import Picture
+from interlocking.principles.procedure import Precaution, keying, precautions, restoring
+from interlocking.runtime.protocol import Message
+from interlocking.site.briefing import briefing
+from interlocking.site.movement import EXCEPTIONS, REASONS, Plan
+from interlocking.site.schema.terms import LIES
+
+IsOn = Callable[[str], bool]
+
+
+@dataclass
+class Signatures:
+    """They vouch for one spell of protection, and go with it."""
+
+    confirmed: dict[int, str] = field(default_factory=dict)  # by the number of the precaution
+    checked: str = ""
+    authorised: str = ""
+    briefed: str = ""
+
+
+@dataclass
+class Procedure:
+    picture: Picture
+    plan: Plan
+    worked_locally: tuple[str, ...]
+    planner: str
+    id: str = field(default_factory=lambda: secrets.token_hex(8))  # so that no step acts on a plan unseen
+    signed: Signatures = field(default_factory=Signatures)
+    to_restore: list[str] | None = None  # from when it is protected
+
+    @cached_property
+    def precautions(self) -> list[Precaution]:
+        return precautions(self.picture.logic, self.plan, self.worked_locally)
+
+    @cached_property
+    def briefing(self) -> list[str]:
+        return briefing(self.picture.logic.site, self.plan, self.worked_locally)
+
+    @property
+    def title(self) -> str:
+        wanted = self.plan.wanted
+        exception = f", {EXCEPTIONS[wanted.exception]}" if wanted.exception else ""
+        return f"From {wanted.start} to {wanted.limit}: {REASONS[wanted.reason]}{exception}"
+
+    def begin(self, is_on: IsOn) -> None:
+        """Points that were keyed already, and crossings held already, are someone else's to give back."""
+        self.signed, self.to_restore = Signatures(), []
+        for command in restoring(self.picture.logic, self.plan):
+            subject, _, request = command.partition(".")
+            coils = [f"keyed_{lie}" for lie in LIES] if request == "key_centre" else ["held"]
+            if not any(is_on(f"{subject}.{coil}") for coil in coils):
+                self.to_restore.append(command)
+
+    def keys(self, is_on: IsOn) -> dict[str, str]:
+        """Each key that is still to be turned, with any reason why it must not be."""
+        keys = {}
+        for command in keying(self.picture.logic, self.plan):
+            points, _, lie = command.partition(".key_")
+            keyed = next((each for each in LIES if is_on(f"{points}.keyed_{each}")), None)
+            if keyed != lie or not is_on(f"{points}.set_{lie}"):
+                keys[command] = (
+                    f"{points} is keyed {keyed}: unkey it first" if keyed not in (None, lie) else ""
+                )
+        return keys
+
+    def outstanding(self, is_on: IsOn) -> list[str]:
+        return [
+            precaution.text
+            for number, precaution in enumerate(self.precautions)
+            if not (all(map(is_on, precaution.tags)) if precaution.tags else number in self.signed.confirmed)
+        ]
+
+    def view(self) -> Message:
+        legs, signed = self.picture.legs, self.signed
+        path = [point for step in self.plan.steps for point in legs[step.entry][:0:-1] + legs[step.exit]]
+        tip, way = path[-1], (path[-1] - path[-2]) / abs(path[-1] - path[-2])
+        return {
+            "id": self.id,
+            "title": self.title,
+            "planner": self.planner,
+            "path": outline(path[len(legs[self.plan.steps[0].entry]) - 1 :]),
+            "limit": outline([tip + way * corner for corner in (-14 - 11j, -2, -14 + 11j)]),
+            "precautions": [
+                {"text": precaution.text, "tags": precaution.tags, "by": signed.confirmed.get(number, "")}
+                for number, precaution in enumerate(self.precautions)
+            ],
+            "checked_by": signed.checked,
+            "authorised_by": signed.authorised,
+            "briefed_by": signed.briefed,
+            "briefing": self.briefing if signed.authorised else [],
+        }
