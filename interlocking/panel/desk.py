@@ -36,9 +36,12 @@ class Desk:
     live: Live
     faults: Path | None  # the emulator's socket, in a demo
 
-    def current_picture(self) -> Picture:
+    def current_picture(self, seen: str | None = None) -> Picture:
+        """`seen` is the key of the picture that the operator was looking at."""
         if not (self.live.current and self.live.picture):
             raise Refused(503, "the panel has no current state from the interlocking")
+        if seen not in (None, self.live.picture.key):
+            raise Refused(409, "the site has changed since this page drew it")
         return self.live.picture
 
 

@@ -66,9 +66,8 @@ class _Turn:
         return self.guide.procedure
 
     async def note(self, text: str) -> None:
-        if not (reply := await tell(self.request, {"type": "note", "text": f"Movement: {text}"[:8000]}))[
-            "ok"
-        ]:
+        reply = await tell(self.request, {"type": "note", "text": f"Movement: {text}"[:8000]})
+        if not reply["ok"]:
             raise Refused(503, reply["reason"])
 
     async def command(self, *tags: str) -> str:

@@ -30,7 +30,7 @@ class Live:
         self.pages: set[asyncio.Queue[str]] = set()
         self._alarms: list[Message] = []
         self._lost = "the panel has only just started"
-        self._heard_ms = -CURRENT_MS
+        self._heard_ms = self._scanned_ms = -CURRENT_MS
 
     @property
     def current(self) -> bool:
@@ -39,6 +39,16 @@ class Live:
     def is_on(self, tag: str) -> bool:
         slot = self.picture.logic.program.index.get(tag) if self.picture else None
         return slot is not None and self.values[slot] == ord("1")
+
+    def is_protected(self) -> bool:
+        """Whether any part of a movement's protection is on."""
+        return self.picture is not None and any(map(self.is_on, self.picture.protection))
+
+    async def caught_up(self) -> None:
+        """Until the values show the effect of every command that has been answered, or are no longer current."""
+        asked_ms = monotonic_ms()
+        while self.current and self._scanned_ms < asked_ms:
+            await asyncio.sleep(0.01)
 
     def _whole(self) -> Message:
         if self._lost or not self.picture:
@@ -84,7 +94,7 @@ class Live:
             for key, value in (("on", "1"), ("off", "0")):
                 for slot in message[key]:
                     self.values[slot] = ord(value)
-            now_ms = monotonic_ms()
+            now_ms, self._scanned_ms = monotonic_ms(), message["monotonic_ms"]
             # A scan that has waited in a buffer must not pass for news.
             recent = now_ms - message["monotonic_ms"] < CURRENT_MS / 2 + self.picture.logic.site.spec.cycle
             self._heard_ms = now_ms if recent else self._heard_ms

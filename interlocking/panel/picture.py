@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections import defaultdict
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from interlocking.ladder.draw import rung_svg
@@ -18,14 +19,8 @@ from interlocking.site.site import parse_site
 
 RULES = "Rules"  # stands for the subject of a site's own rungs
 _KEPT = 4
-_QUESTIONS = (
-    "proceed",
-    "free",
-    "corresponds",
-    "movable",
-    "released",
-    "points_detected",
-)  # the coils whose "why" an operator wants first
+# The coils whose "why" an operator wants first.
+_QUESTIONS = ("proceed", "free", "corresponds", "movable", "released", "points_detected")
 
 
 def _subject(logic: Logic, tag: str) -> str:
@@ -65,10 +60,9 @@ def _menu_entry(logic: Logic, command: Command) -> dict[str, Any]:
     """Everyday commands have rank 0, and come before restrictions and resets."""
     coil, track = command.answer.partition(".")[2], logic.site.track
     restricts = coil.removeprefix("points_") in ("blocked", "reminder")
-    entry = asdict(command) | {"rank": int(restricts or command.confirm)}
-    if command.subject in track.points and coil in ("blocked", "reminder"):
-        entry["label"] += " (section)"  # which shares the name of its points
-    return entry
+    # A section may share the name of its points.
+    label = command.label + " (section)" * (command.subject in track.points and coil in ("blocked", "reminder"))
+    return asdict(command) | {"label": label, "rank": int(restricts or command.confirm)}
 
 
 def protection_coils(logic: Logic) -> list[str]:
@@ -90,6 +84,10 @@ class Picture:
     logic: Logic
     legs: Legs
     body: bytes  # JSON
+
+    @cached_property
+    def protection(self) -> list[str]:
+        return protection_coils(self.logic)
 
     def rungs(self, subject: str) -> list[dict[str, str]]:
         program = self.logic.program

@@ -12,13 +12,13 @@ from aiohttp import web
 from yarl import URL
 
 from interlocking.files.errors import unusable
-from interlocking.panel import guard, metrics, watching, working
+from interlocking.panel import guard, guiding, metrics, watching, working
 from interlocking.panel.desk import DESK, Desk
 from interlocking.panel.live import Live
 from interlocking.panel.logins import Logins
 from interlocking.panel.picture import Pictures
 
-PARTS = (guard, watching, working, metrics)
+PARTS = (guard, watching, working, guiding, metrics)
 _STATIC = Path(__file__).parent / "static"
 _REQUEST_BYTES = 32 * 1024
 
@@ -69,7 +69,7 @@ async def _page(_request: web.Request) -> web.FileResponse:
 
 def _application(desk: Desk) -> web.Application:
     app = web.Application(middlewares=[guard.guard], client_max_size=_REQUEST_BYTES)
-    app[DESK] = desk
+    app[DESK], app[guiding.GUIDE] = desk, guiding.Guide()
     app.on_response_prepare.append(guard.add_headers)
     app.add_routes([web.get("/", _page), web.static("/static", _STATIC)])
     for part in PARTS:

@@ -61,12 +61,13 @@ async def tell(request: web.Request, message: Message) -> Message:
 @routes.post("/api/command")
 async def command(request: web.Request) -> web.Response:
     logged_in(request, "controller")
-    asked, picture = await body_of(request, _Command), request.app[DESK].current_picture()
-    if asked.key != picture.key:
-        raise Refused(409, "the site has changed since this page drew it")
+    asked = await body_of(request, _Command)
+    picture = request.app[DESK].current_picture(asked.key)
     if (known := picture.logic.commands.get(asked.tag)) is None:
         raise Refused(404, f"{asked.tag} is not a command")
     logged_in(request, known.role)
+    if known.guided:
+        raise Refused(403, f"'{known.label}' is a step of the wrong-direction procedure")
     if known.confirm and not asked.confirmed:
         raise Refused(428, f"'{known.label}' needs confirming")
     return web.json_response(await tell(request, {"type": "command", "tags": [asked.tag]}))

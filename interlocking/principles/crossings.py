@@ -112,7 +112,8 @@ def _call(sheet: Sheet, plan: Plan, light: Light) -> None:
     t, x = Tags(light.name), Tags(plan.name)
     advice = "It gives no white T, and the road waits while its red is dark. Have it mended, then reset."
     _prove_lamps(sheet, light.name, t.white, t.yellow, advice)
-    workable = SITE.started & ~SITE.stopped & ~Tags(plan.sections[light.piece]).blocked & t.sound & x.sound
+    ahead = Tags(plan.sections[light.piece])
+    workable = SITE.started & ~SITE.stopped & ~ahead.blocked & ~ahead.protected & t.sound & x.sound
     sheet.rung("X2", t.workable, "workable", workable)
     sheet.input(t.advance_loop, "has a tram on its advance loop|has no tram on its advance loop")
     sheet.input(t.stop_line_loop, "has a tram on its stop-line loop|has no tram on its stop-line loop")

@@ -10,6 +10,7 @@ from interlocking.ladder.tree import FALSE, TRUE, Contact, Expr, all_of, any_of,
 from interlocking.principles.points import POWERED
 from interlocking.principles.sheet import Sheet, Stage
 from interlocking.site.schema.terms import LIES
+from interlocking.site.single_lines import Direction, directions, line_problems
 from interlocking.site.table import Route
 from interlocking.site.tags import MOVEMENT, SITE, Tags
 
@@ -25,7 +26,8 @@ def write(sheet: Sheet) -> None:
     lying = [_points(sheet, ends) for ends in groups]
     closed = [_crossing(sheet, name) for name in sheet.site.spec.crossings]
     rivals = [_route(sheet, route) for route in sheet.table.routes.values()]
-    rivals += [_single_line(sheet, name) for name in sheet.site.spec.single_lines]
+    lines = () if line_problems(sheet.site) else sheet.site.spec.single_lines
+    rivals += [_single_line(sheet, way) for name in lines for way in directions(sheet.site, name)]
     protected = [
         *(Tags(name).protected for name in track.sections),
         *(Tags(e[0]).in_movement for e in groups),
@@ -109,8 +111,13 @@ def _crossing(sheet: Sheet, name: str) -> Expr:
     return ~_protected(sheet, over) | x.closed | local
 
 
-def _single_line(sheet: Sheet, name: str) -> Expr:
-    return FALSE
+def _single_line(sheet: Sheet, way: Direction) -> Expr:
+    """An end's turn opposes the movement, unless no more trams can come and all of its own are protected."""
+    s, sections = Tags(way.signal), [Tags(section) for section in way.sections]
+    met = any_of(Tags(section).protected for section in (*way.sections, *way.beyond))
+    running = s.set | s.expecting | any_of(~t.protected & ~t.free for t in sections)
+    meaning = "has the line against the movement|does not have the line against the movement"
+    return sheet.rung("W2", s.opposes, meaning, met & s.has_line & running)
 
 
 def _route(sheet: Sheet, route: Route) -> Expr:

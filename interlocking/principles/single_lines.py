@@ -127,6 +127,7 @@ class _Line:
         )
         request = sheet.command(s.request, "Give the line", s.set)
         reminded = any_of(x.reminder for x in (s, *self.sections))
+        reminded |= any_of(Tags(section).protected for section in (*way.sections, *way.beyond))
         asked = (
             (Tags(way.berth).occupied | request) & ~reminded & ~sheet.command(s.cancel, "Cancel", s.cancel)
         )

@@ -4,7 +4,7 @@ from interlocking.ladder.tree import Contact, any_of
 from interlocking.proof.hints.guesses import Guesses, Steps
 from interlocking.proof.properties.watch import observer
 from interlocking.site.single_lines import Direction, directions
-from interlocking.site.tags import SITE, Tags
+from interlocking.site.tags import MOVEMENT, SITE, Tags
 
 
 def guess(guesses: Guesses) -> None:
@@ -38,6 +38,8 @@ def _end(guesses: Guesses, name: str, way: Direction, numbers: range) -> None:
     guesses.implies(s.expecting, s.has_line, ~line[f"in_{numbers[-1]}"])
     guesses.implies(w.awaited, s.expecting, w.over)
     guesses.implies(w.over, s.has_line)
+    for section in (*way.sections, *way.beyond):
+        guesses.implies(MOVEMENT.authorised & Tags(section).protected, ~s.set, ~s.expecting)
     guesses.implies(s.has_line & line.in_1, w.led)
     guesses.implies(s.has_line & observer(name).intruded, s.withdrawn)
     for held in numbers:

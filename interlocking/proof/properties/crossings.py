@@ -7,7 +7,7 @@ from interlocking.ladder.tree import TRUE, Contact, Expr, any_of, f_trig, r_trig
 from interlocking.proof.properties.authority import authority_at
 from interlocking.proof.properties.watch import Watch, observer
 from interlocking.site.crossings import Light, Plan, plans
-from interlocking.site.tags import SITE, Tags, off, valid
+from interlocking.site.tags import MOVEMENT, SITE, Tags, off, valid
 
 
 def claim(watch: Watch) -> None:
@@ -84,6 +84,8 @@ def _white(watch: Watch, plan: Plan, light: Light) -> None:
     stopped = _placed(watch, observer("site").stopped, SITE.stop_all, SITE.resume)
     text = f"{name} is not white in start-up locking, towards a block, or with all signals put to stop"
     watch.never("W6", f"{name} blocked", text, t.white & (blocked | stopped | ~observer("site").started))
+    text = f"{name} is not white into the path or clearance of an authorised movement"
+    watch.never("W1", f"{name} kept out", text, t.white & MOVEMENT.authorised & Tags(section).protected)
     watch.cover(f"{name} white", f"{name} can show a white T", t.white)
 
 

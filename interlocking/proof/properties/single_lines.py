@@ -7,7 +7,7 @@ let in has been heard leaving, and every section is clear. So neither a dead sec
 from interlocking.ladder.tree import FALSE, TRUE, Contact, Expr, all_of, any_of, ton
 from interlocking.proof.properties.watch import Watch, observer
 from interlocking.site.single_lines import Direction, directions
-from interlocking.site.tags import Tags, valid
+from interlocking.site.tags import MOVEMENT, SITE, Tags, valid
 
 
 def claim(watch: Watch) -> None:
@@ -94,6 +94,13 @@ def _promises(watch: Watch, name: str, way: Direction) -> None:
         blocks.append(watch.observe(placed, t.block | (placed & ~t.unblock)))
     text = f"{signal} is at stop while any section of {name} is blocked"
     watch.never("W6", f"{signal} line blocked", text, showing & any_of(blocks))
+    protected = any_of(Tags(section).protected for section in (*way.sections, *way.beyond))
+    text = f"{signal} admits no tram to the path or clearance of an authorised movement"
+    watch.never("W1", f"{signal} kept out", text, MOVEMENT.authorised & protected & w.awaited)
+    stray = any_of(~Tags(section).protected & ~watch.clear(section) for section in way.sections)
+    began = MOVEMENT.authorise & MOVEMENT.authorised & ~watch.before(MOVEMENT.authorised) & SITE.started
+    text = f"no movement is authorised towards a tram from {signal} that is outside its protection"
+    watch.never("W2", f"{signal} running", text, began & protected & watch.before(w.over) & stray)
 
 
 def _precedence(watch: Watch, name: str, ways: list[Direction]) -> None:
