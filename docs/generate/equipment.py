@@ -22,7 +22,10 @@ def _kinds(logic: Logic) -> dict[str, Iterable[str]]:
         "Detectors": spec.detectors,
         "Single lines": spec.single_lines,
         "Crossings": spec.crossings,
-        "Street junctions": [*spec.streets, *(t for street in spec.streets.values() for t in street.t_lights)],
+        "Street junctions": [
+            *spec.streets,
+            *(t for street in spec.streets.values() for t in street.t_lights),
+        ],
         "Ground frames": spec.ground_frames,
         "Blocks": spec.blocks,
         "Boundary pieces": [name for name in track.pieces if any(map(track.is_boundary, track.ends(name)))],

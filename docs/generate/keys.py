@@ -39,7 +39,9 @@ def _section(path: str, schema: type[Schema]) -> Iterator[str]:
         parts = list(_parts(field.annotation))
         words = [f"`{word}`" for part in parts if get_origin(part) is Literal for word in get_args(part)]
         meaning = field.description or ""
-        rows.append((f"`{key}`", f"{meaning} One of {', '.join(words)}." if words else meaning, _default(field)))
+        rows.append(
+            (f"`{key}`", f"{meaning} One of {', '.join(words)}." if words else meaning, _default(field))
+        )
         each = {dict: ".NAME", list: "[]"}.get(get_origin(field.annotation), "")
         inner = (part for part in parts if isinstance(part, type) and issubclass(part, Schema))
         below += [(f"{path}.{key}{each}".lstrip("."), part) for part in inner]

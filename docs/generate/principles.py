@@ -104,7 +104,10 @@ def page() -> list[str]:
         "",
     ]
     for title, group in CATALOGUE.items():
-        lines += [f"## {title}", *table(("", "Requirement", "Rungs", "Properties", "Scenarios"), map(row, group))]
+        lines += [
+            f"## {title}",
+            *table(("", "Requirement", "Rungs", "Properties", "Scenarios"), map(row, group)),
+        ]
     checks = ((c.code, c.title, _link(ROOT / f"{c.find.__module__.replace('.', '/')}.py")) for c in CHECKS)
     lines += ["## Design checks", "", "[Design checks](design-checks.md) has their rules and figures."]
     return [*lines, *table(("", "Requirement", "Check"), checks)][:-1]

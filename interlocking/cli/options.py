@@ -20,5 +20,7 @@ MapOption = Annotated[Path, typer.Option("--io", metavar="MAP", help="The I/O ma
 StateOption = Annotated[Path, typer.Option("--state", metavar="DIR", help="The runtime's state folder.")]
 ForOption = Annotated[
     int | None,
-    typer.Option("--for", metavar="TIME", parser=parse_duration_ms, help="Stop after this time, such as 30s."),
+    typer.Option(
+        "--for", metavar="TIME", parser=parse_duration_ms, help="Stop after this time, such as 30s."
+    ),
 ]

@@ -8,6 +8,7 @@ import typer
 
 from interlocking.emulator.scenarios.schema import ScenarioFile
 from interlocking.field.schema import MapFile
+from interlocking.files.document import Schema
 from interlocking.files.editor import editor_schema
 from interlocking.gate.schema import GateFile
 from interlocking.site.schema.site_file import SiteFile
@@ -20,7 +21,12 @@ class Kind(StrEnum):
     SCENARIO = "scenario"
 
 
-SCHEMAS = {Kind.SITE: SiteFile, Kind.MAP: MapFile, Kind.GATE: GateFile, Kind.SCENARIO: ScenarioFile}
+SCHEMAS: dict[Kind, type[Schema]] = {
+    Kind.SITE: SiteFile,
+    Kind.MAP: MapFile,
+    Kind.GATE: GateFile,
+    Kind.SCENARIO: ScenarioFile,
+}
 
 
 def command(kind: Annotated[Kind, typer.Argument(help="The kind of file.")]) -> None:

@@ -110,7 +110,7 @@ class RandomRun:
             tag = random.choice(program.inputs)
             world.note(f"fault: {tag} is invalid")
             simulation.wiring.invalidate(tag, True)
-            return lambda: (simulation.wiring.invalidate(tag, False), world.note(f"{tag} is valid again"))
+            return self._told(lambda: simulation.wiring.invalidate(tag, False), f"{tag} is valid again")
         if kind == "outage":
             return self._outage()
         if kind == "keys":
@@ -136,7 +136,14 @@ class RandomRun:
         tags = [tag for tag in tags if tag.partition(".")[0] in names]
         world.note(f"fault: the rack of {', '.join(names)} falls silent")
         wiring.cut(tags)
-        return lambda: (wiring.restore(tags), world.note("the rack answers again"))
+        return self._told(lambda: wiring.restore(tags), "the rack answers again")
+
+    def _told(self, mend: Mend, text: str) -> Mend:
+        def mend_and_tell() -> None:
+            mend()
+            self.world.note(text)
+
+        return mend_and_tell
 
 
 def run_random(logic: Logic, seed: int, duration_ms: int, faults: bool = False) -> Report:

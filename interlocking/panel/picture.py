@@ -61,7 +61,9 @@ def _menu_entry(logic: Logic, command: Command) -> dict[str, Any]:
     coil, track = command.answer.partition(".")[2], logic.site.track
     restricts = coil.removeprefix("points_") in ("blocked", "reminder")
     # A section may share the name of its points.
-    label = command.label + " (section)" * (command.subject in track.points and coil in ("blocked", "reminder"))
+    label = command.label + " (section)" * (
+        command.subject in track.points and coil in ("blocked", "reminder")
+    )
     return asdict(command) | {"label": label, "rank": int(restricts or command.confirm)}
 
 

@@ -88,7 +88,9 @@ def editing_users(path: Path) -> Iterator[dict[str, User]]:
         users = read_users(path)
         yield users
         draft.unlink(missing_ok=True)
-        with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w", encoding="utf-8") as file:
+        with os.fdopen(
+            os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w", encoding="utf-8"
+        ) as file:
             if path.exists():
                 old = path.stat()
                 os.fchown(file.fileno(), old.st_uid, old.st_gid)

@@ -7,7 +7,6 @@ signal that already shows proceed towards it.
 from interlocking.principles.sheet import Sheet, Stage
 from interlocking.site.tags import SITE, Tags
 
-
 # Coil, meaning, and the request and label that place and lift it.
 Kind = tuple[str, str, tuple[str, str], tuple[str, str]]
 _STOP: Kind = (

@@ -107,7 +107,9 @@ def _watch(sheet: Sheet, name: str, street: Street) -> None:
         sheet.meanings[running.tag] = meaning
         lost = "has lost its traffic controller|has its traffic controller"
         sheet.rung("T5", j.controller_lost, lost, ton(~running, PATIENCE_MS))
-        sheet.alarm(j.controller_lost, "Trams may get no white T. Check the gate, then call the road authority.")
+        sheet.alarm(
+            j.controller_lost, "Trams may get no white T. Check the gate, then call the road authority."
+        )
 
 
 def _in_road(sheet: Sheet, street: Street, route: str) -> list[str]:

@@ -95,7 +95,7 @@ class _Builder:
                 self.refuse(unknown("section", name, detection), "sections", name)
             elif section.detection:
                 detection[name] = section.detection
-        detected = {name: kind for name, kind in detection.items() if kind != "none"}
+        detected: dict[str, Detection] = {name: kind for name, kind in detection.items() if kind != "none"}
         return {piece: section for piece, section in named.items() if section in detected}, detected
 
     def signals(self, rulebook: Rulebook) -> dict[str, End]:

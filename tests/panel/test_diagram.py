@@ -79,7 +79,8 @@ def logics(texts):
 
 
 def test_track_that_can_be_drawn_without_a_crossing_is():
-    assert len(found := list(logics(generated.planar(seed, 9) for seed in range(20)))) > 12
+    found = list(logics(generated.planar(seed, 9) for seed in range(20)))
+    assert len(found) > 12
     for logic in found:
         check_legible(logic, diagram := draw(logic))
         assert crossings(diagram) == []

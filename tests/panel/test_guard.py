@@ -22,7 +22,8 @@ def api_routes():
 
 async def test_without_a_login_nothing_of_the_site_is_told_or_done(halt):
     stranger = await halt.client()
-    assert len(routes := list(api_routes())) > 10
+    routes = list(api_routes())
+    assert len(routes) > 10
     for method, path in routes:
         assert (await stranger.request(method, path))[0] == 401, path
     for name, password in (("colin", "not the password"), ("nobody", PASSWORD), ("", ""), ("demo", "")):

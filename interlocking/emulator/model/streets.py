@@ -152,10 +152,14 @@ class TrafficController(Equipment):
         for light in self._lights:
             for tram, at_m in light.lines_m():
                 if tram.front_m - tram.moved_m <= at_m < tram.front_m:
-                    self.world.accident("road_conflict", f"{tram.name} passes {light.name} into traffic", tram)
+                    self.world.accident(
+                        "road_conflict", f"{tram.name} passes {light.name} into traffic", tram
+                    )
         for tram in self.world.trams:
             if tram.moved_m and any(leg.step in self._against_traffic for leg in tram.legs):
-                self.world.accident("road_conflict", f"{tram.name} reverses into traffic at {self.name}", tram)
+                self.world.accident(
+                    "road_conflict", f"{tram.name} reverses into traffic at {self.name}", tram
+                )
 
     def facts(self) -> Facts:
         facts = {

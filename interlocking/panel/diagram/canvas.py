@@ -201,7 +201,8 @@ class Canvas:
 
         def draw() -> None:
             at = self.label(item, name, self.around(anchor, side), subjects=[name], suffix_px=width + 3)
-            for word, terms in reversed({**states, usual: [()]}.items()):  # each covers those before it
+            always: list[Term] = [()]
+            for word, terms in reversed({**states, usual: always}.items()):  # each covers those before it
                 group, look = self.show(item, *terms), "state usual" if word == usual else "state"
                 plate(group, look, Box.around(at, width, 14), 7)
                 words(group, look, at, word)

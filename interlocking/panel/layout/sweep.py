@@ -156,7 +156,7 @@ class _Search:
         beam = [_State(0, frozenset(), (), (_Gap(),))]
         for _ in self.graph.nodes:
             distinct: dict[object, _State] = {}
-            for state in sorted((move for state in beam for move in self.moves(state)), key=self.promise):
+            for state in sorted((move for kept in beam for move in self.moves(kept)), key=self.promise):
                 distinct.setdefault((state.done, state.cut), state)
             beam = list(distinct.values())[:width]
         return beam[0]

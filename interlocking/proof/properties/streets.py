@@ -53,7 +53,9 @@ def _announcement(watch: Watch, end: End) -> None:
     for move in watch.moves:
         if move.intended and move.kind != "call_on" and move.signal == watch.track.stop_signals.get(end):
             unannounced = observer(move.name).shown & ~watch.tag(Tags(move.name).announced)
-            watch.never("T3", f"{move.name} announced", f"{move.name} is announced when it clears", unannounced)
+            watch.never(
+                "T3", f"{move.name} announced", f"{move.name} is announced when it clears", unannounced
+            )
 
 
 def _reversals(watch: Watch, name: str, street: Street) -> None:

@@ -10,12 +10,16 @@ from interlocking.site.schema.terms import Detection, Gradient, Hand, Length, Na
 
 
 class Piece(Schema):
-    kind: Literal["plain", "points", "diamond"] = Field("plain", description="It decides the names of the ends.")
+    kind: Literal["plain", "points", "diamond"] = Field(
+        "plain", description="It decides the names of the ends."
+    )
     length: Length = Field(description="From end to end, by any way.")
     section: Name | None = Field(None, description="What detects it. Its own name by default.")
     speed: Speed | None = Field(None, description="The limit here. The site's by default.")
     gradient: Gradient = Field(0.0, description="Rising from the first end: 2%, -0.5% or 1 in 260.")
-    use: Literal["running", "siding", "depot", "emergency"] = Field("running", description="For the design checks.")
+    use: Literal["running", "siding", "depot", "emergency"] = Field(
+        "running", description="For the design checks."
+    )
     clearance: Metres = Field(0.0, description="Points, diamonds: how far past their legs a vehicle fouls.")
     normal: Hand = Field("ahead", description="Points: where the normal leg leads, seen from the toe.")
     reverse: Hand = Field("right", description="Points: where the reverse leg leads.")

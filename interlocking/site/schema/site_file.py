@@ -58,8 +58,12 @@ class SiteFile(Schema):
     format: Annotated[int, Field(ge=1, le=1)] = Field(description="The version of this format: 1.")
     name: str = Field(min_length=1, max_length=120, description="For the panel, the record and documents.")
     unsafe: str | None = Field(None, description="Why this site is unsafe on purpose. `run` refuses it.")
-    rulebook: Literal["nsw-light-rail", "uk-tramway", "uk-railway"] = Field("nsw-light-rail", description="Its aspects, defaults and design checks.")
-    cycle: Annotated[Milliseconds, Field(ge=1, le=60_000)] = Field(50, description="From one scan to the next.")
+    rulebook: Literal["nsw-light-rail", "uk-tramway", "uk-railway"] = Field(
+        "nsw-light-rail", description="Its aspects, defaults and design checks."
+    )
+    cycle: Annotated[Milliseconds, Field(ge=1, le=60_000)] = Field(
+        50, description="From one scan to the next."
+    )
     speed: Speed | None = Field(None, description="The limit. The rulebook's by default.")
     detection: Detection | None = Field(None, description="Of every section that does not say.")
     vehicle: Vehicle = Field(Vehicle(), description="What stopping distances are worked out from.")
@@ -67,18 +71,28 @@ class SiteFile(Schema):
     timing: Timing = Field(Timing(), description="The logic's timers.")
 
     track: dict[Name, Piece] = Field({}, description="The pieces, by name.")
-    links: list[tuple[str, str]] = Field([], description="Pairs of ends that are joined, such as [A.b, P1.toe].")
+    links: list[tuple[str, str]] = Field(
+        [], description="Pairs of ends that are joined, such as [A.b, P1.toe]."
+    )
     buffers: list[str] = Field([], description="Unlinked ends that are buffer stops, not boundaries.")
     sections: dict[Name, Section] = Field({}, description="Sections that differ from the rest.")
     signals: dict[Name, Signal] = Field({}, description="The signals, by name.")
-    routes: dict[str, RouteOptions] = Field({}, description="Choices for routes, by their names in the control table.")
+    routes: dict[str, RouteOptions] = Field(
+        {}, description="Choices for routes, by their names in the control table."
+    )
     modes: list[Name] = Field([], description="Operating modes. A start is in the first.")
     detectors: dict[Name, Detector] = Field({}, description="Loops and other spot detectors.")
     controllers: dict[Name, Controller] = Field({}, description="Local point controllers, by their points.")
-    single_lines: dict[Name, SingleLine] = Field({}, description="Lines that are worked both ways between two signals.")
-    crossings: dict[Name, Crossing] = Field({}, description="Road and pedestrian crossings that the interlocking drives.")
+    single_lines: dict[Name, SingleLine] = Field(
+        {}, description="Lines that are worked both ways between two signals."
+    )
+    crossings: dict[Name, Crossing] = Field(
+        {}, description="Road and pedestrian crossings that the interlocking drives."
+    )
     streets: dict[Name, Street] = Field({}, description="Junctions that a traffic controller drives.")
-    ground_frames: dict[Name, GroundFrame] = Field({}, description="Ground frames, and secured connections to a railway.")
+    ground_frames: dict[Name, GroundFrame] = Field(
+        {}, description="Ground frames, and secured connections to a railway."
+    )
     blocks: dict[Name, Block] = Field({}, description="This post's ends of absolute block sections.")
     movements: Movements = Field(Movements(), description="Unsignalled movements.")
     diagram: dict[Name, Hint] = Field({}, description="Hints for the panel's drawing, by piece.")
@@ -87,5 +101,9 @@ class SiteFile(Schema):
     outputs: list[str] = Field([], description="Coils of `rules` that go to the field.")
     rules: dict[str, str] = Field({}, description="Hand-written rungs, by coil, in the order of solving.")
     replaces: list[str] = Field([], description="Equipment whose generated rungs give way to `rules`.")
-    never: dict[str, str] = Field({}, description="Named conditions that `prove` must show false after every scan.")
-    gates: dict[Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,23}$")], Gate] = Field({}, description="What may pass through each gate.")
+    never: dict[str, str] = Field(
+        {}, description="Named conditions that `prove` must show false after every scan."
+    )
+    gates: dict[Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,23}$")], Gate] = Field(
+        {}, description="What may pass through each gate."
+    )
