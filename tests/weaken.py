@@ -5,6 +5,12 @@ from dataclasses import replace
 from interlocking.files.errors import Place
 from interlocking.ladder.parse import parse_expr
 from interlocking.ladder.tree import And, Block, Contact, Not, Or, all_of, any_of
+from interlocking.proof.site import prove_logic
+
+
+def refutes(logic, name):
+    """Whether the proof finds a counterexample to this property."""
+    return name in [verdict.name for verdict in prove_logic(logic, search=name, covers=False).refuted]
 
 
 def _with_rung(logic, coil, change):

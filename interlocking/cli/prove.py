@@ -22,6 +22,8 @@ from interlocking.proof.result import Result
 from interlocking.proof.site import TIME_LIMIT_S, prove_logic
 from interlocking.proof.trace import save_trace
 
+_LINGER_S = 5  # one counterexample is enough to start on
+
 
 class Format(StrEnum):
     TEXT = "text"
@@ -37,7 +39,8 @@ def command(
             "--time-limit",
             metavar="TIME",
             parser=parse_duration_ms,
-            help=f"Leave undecided what is not settled by then. {TIME_LIMIT_S}s by default.",
+            help=f"Leave undecided what is not settled by then. By default {TIME_LIMIT_S}s, "
+            f"or {_LINGER_S}s after a counterexample.",
         ),
     ] = None,
     save: Annotated[
@@ -47,6 +50,9 @@ def command(
         ),
     ] = None,
     first: Annotated[bool, typer.Option("--first", help="Stop at the first counterexample.")] = False,
+    search: Annotated[
+        str, typer.Option(metavar="PATTERN", help="Search for counterexamples to these only, such as 'P3 *'.")
+    ] = "*",
     every: Annotated[bool, typer.Option("--all", help="List what was proved, too.")] = False,
     diagnose: Annotated[
         bool, typer.Option("--diagnose", help="List what induction dropped, with the state that breaks it.")
@@ -62,11 +68,21 @@ def command(
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that scratch files go
     gc.set_threshold(1_000_000)  # a large circuit is millions of small objects, none of them garbage
     limit_s = TIME_LIMIT_S if time_limit_ms is None else time_limit_ms / 1000
+    linger_s = _LINGER_S if time_limit_ms is None else limit_s
     with _progress_display() as progress:
         logic = load_logic(site)
         if aiger_exact:
             export_exact(logic.program, claims_for(logic.site, logic.program), aiger_exact)
-        result = prove_logic(logic, limit_s, progress, stop_at_first=first, diagnose=diagnose, aiger=aiger)
+        result = prove_logic(
+            logic,
+            limit_s,
+            progress,
+            stop_at_first=first,
+            linger_s=linger_s,
+            search=search,
+            diagnose=diagnose,
+            aiger=aiger,
+        )
     saved: dict[str, Path] = {}
     try:
         _save(logic, result, save, saved)

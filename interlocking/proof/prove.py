@@ -1,7 +1,9 @@
 """Decides a program's claims: induction first, then search, and a replay of every trace that is found."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from interlocking.ladder.program import Program
@@ -37,20 +39,23 @@ def prove(
     *,
     cycle_ms: int = 20,
     stop_at_first: bool = False,
+    linger_s: float = math.inf,
+    search: str = "*",
     covers: bool = True,
     diagnose: bool = False,
     aiger: Path | None = None,
 ) -> Result:
     """`cycle_ms` only spaces the scans of a counterexample: the proof holds for any time between scans.
 
-    `stop_at_first` ends at the first refutation, `covers=False` leaves the covers out, `diagnose` fills
-    `Result.gaps`, and `aiger` names a file for the circuit that was proved.
+    `stop_at_first` ends at the first refutation, and `linger_s` at most that long after it. Of the properties
+    that induction leaves, only those that match `search` are searched. `covers=False` leaves the covers out,
+    `diagnose` fills `Result.gaps`, and `aiger` names a file for the circuit that was proved.
     """
     claims = claims if covers else replace(claims, covers=[])
     proof = _Proof(program, claims, hints, Solver(time_limit_s), progress or (lambda _: None), cycle_ms)
     try:
         proof.induce(diagnose)
-        proof.search_properties(stop_at_first)
+        proof.search_properties(search, stop_at_first, linger_s)
         if not (stop_at_first and proof.result.refuted):
             proof.reach_covers(stop_at_first)
     except NoAnswerError as error:
@@ -124,8 +129,9 @@ class _Proof:
             names |= {goal: name for name, goal in safe.items()}
             self.result = replace(self.result, gaps=list(gaps(induction, names, set(safe.values()))))
 
-    def search_properties(self, stop_at_first: bool) -> None:
-        left = {c.name: c for c in self.claims.properties if self.properties[c.name].result == "undecided"}
+    def search_properties(self, pattern: str, stop_at_first: bool, linger_s: float) -> None:
+        wanted = (claim for claim in self.claims.properties if fnmatchcase(claim.name, pattern))
+        left = {claim.name: claim for claim in wanted if self.properties[claim.name].result == "undecided"}
         goals = self._goals(list(left.values()))
         for names, trace in self.search.settle(goals, self.progress):
             if trace is None:
@@ -139,6 +145,7 @@ class _Proof:
                 del goals[name]
                 if stop_at_first:
                     return
+                self.solver.end_within(linger_s)
 
     def _replay(self, claims: Sequence[Property | Cover], trace: Trace) -> tuple[Scanner, list[str]]:
         """Only what the real scan function does counts, whatever the circuit said."""

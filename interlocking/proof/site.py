@@ -1,5 +1,6 @@
 """Proves a site: its logic, against the claims of its track and its `never` list."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +21,8 @@ def prove_logic(
     progress: Callable[[str], None] | None = None,
     *,
     stop_at_first: bool = False,
+    linger_s: float = math.inf,
+    search: str = "*",
     covers: bool = True,
     diagnose: bool = False,
     aiger: Path | None = None,
@@ -34,6 +37,8 @@ def prove_logic(
         progress,
         cycle_ms=logic.site.spec.cycle,
         stop_at_first=stop_at_first,
+        linger_s=linger_s,
+        search=search,
         covers=covers,
         diagnose=diagnose,
         aiger=aiger,

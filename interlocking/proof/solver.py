@@ -62,6 +62,9 @@ class Solver:
     def left_s(self) -> float:
         return self._deadline_s - time.monotonic()
 
+    def end_within(self, limit_s: float) -> None:
+        self._deadline_s = min(self._deadline_s, time.monotonic() + limit_s)
+
     def check_time(self) -> None:
         if self.left_s <= 0:
             raise NoAnswerError("the time limit was reached")

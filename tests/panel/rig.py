@@ -30,7 +30,7 @@ USERS = {"vera": "viewer", "colin": "controller", "cora": "controller", "mona": 
 PATIENCE_S = 60
 
 
-def quick(name, **keys):
+def quick(name, /, **keys):
     """A shipped site that starts at once, and takes no pause of a loaded machine for a fault."""
     site = yaml.safe_load(shipped.site_path(name).read_text())
     timing = {"release": "50ms", "steady": "20ms", "throw": "30s", "lamp": "30s"}

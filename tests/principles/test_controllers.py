@@ -6,7 +6,7 @@ from interlocking.emulator.random_run import run_random
 from interlocking.files.errors import InputError
 from interlocking.proof.site import prove_logic
 from tests.principles.croydon import Bench, croydon
-from tests.weaken import without
+from tests.weaken import refutes, replaced, without
 
 PASSAGE = "-StopLine.clear, +StopLine.clear -ECR06T.clear, -Mass.clear, +ECR06T.clear, +Mass.clear"
 NO_STOP_LINE = ("    wait: StopLine\n", "")
@@ -146,14 +146,19 @@ def test_layouts_are_proved_and_carry_traffic(changes):
 @pytest.mark.parametrize(
     ("coil", "tag", "broken"),
     [
-        ("holding", "serving", "single failure"),
         ("serving", "followed", "locked until Mass"),
         ("holding", "out_of_sequence", "out of sequence"),
     ],
 )
 def test_the_proof_notices_a_weakened_rung(logic, coil, tag, broken):
-    result = prove_logic(without(logic, f"ECR06M.{coil}", f"ECR06M.{tag}"), covers=False)
-    assert f"P4 ECR06M {broken}" in [verdict.name for verdict in result.refuted]
+    assert refutes(without(logic, f"ECR06M.{coil}", f"ECR06M.{tag}"), f"P4 ECR06M {broken}")
+
+
+def test_locking_on_detection_alone_is_refuted(logic):
+    weakened = replaced(
+        logic, "ECR06M.holding", "ECR06M.out_of_sequence or not (ECR06T.free and Mass.steady)"
+    )
+    assert refutes(weakened, "P4 ECR06M single failure")
 
 
 def test_one_passage_detector_is_refuted():

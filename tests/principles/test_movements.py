@@ -5,9 +5,8 @@ import pytest
 from interlocking import shipped
 from interlocking.principles.assemble import load_logic
 from interlocking.principles.procedure import keying, precautions, protecting, restoring
-from interlocking.proof.site import prove_logic
 from interlocking.site.movement import Wanted, plan_movement
-from tests.weaken import without
+from tests.weaken import refutes, without
 
 
 @pytest.mark.parametrize(
@@ -25,8 +24,7 @@ from tests.weaken import without
     ],
 )
 def test_the_proof_misses_no_guard(coil, contact, refuted):
-    result = prove_logic(without(load_logic(shipped.site_path("junction")), coil, contact), covers=False)
-    assert refuted in [verdict.name for verdict in result.refuted]
+    assert refutes(without(load_logic(shipped.site_path("junction")), coil, contact), refuted)
 
 
 @pytest.mark.parametrize("name", shipped.site_names())

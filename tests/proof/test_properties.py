@@ -8,22 +8,18 @@ from interlocking import shipped
 from interlocking.principles.assemble import build_logic, load_logic
 from interlocking.proof.site import prove_logic
 from tests.site.layouts import LAYOUTS, site
-from tests.weaken import replaced, without
-
-
-def refuted(logic):
-    return {verdict.name for verdict in prove_logic(logic, covers=False).refuted}
+from tests.weaken import refutes, replaced, without
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_awkward_layouts_are_proved(layout):
-    assert prove_logic(build_logic(site(*LAYOUTS[layout]))).verdict == "proved"
+    assert prove_logic(build_logic(site(*LAYOUTS[layout]))).result == "proved"
 
 
 def test_shunt_signals_and_distants_are_proved():
     signals = "D=A.b,kind:distant; H=B.b,aspects:2; Sh=C.b,kind:shunt"
     railway = site("A B C E:length=200m", "A.b-B.a B.b-C.a C.b-E.a", signals, "rulebook: uk-railway")
-    assert prove_logic(build_logic(railway)).verdict == "proved"
+    assert prove_logic(build_logic(railway)).result == "proved"
 
 
 @pytest.mark.parametrize(
@@ -36,7 +32,6 @@ def test_shunt_signals_and_distants_are_proved():
         ("junction", "P1.movable", "P1.held", "P3 P1 before a tram"),
         ("junction", "P1.safe", "P1.free", "P2 P1 under a tram"),
         ("junction", "P1.reverse", "P1.lock_in", "S1 S1 points"),
-        ("junction", "S1-ParkOut.abandoned", "CityOut.free", None),
         ("junction", "S1-ParkOut.passed_P1", "P1.clear.valid", "P3 P1 before a tram"),
         ("junction", "S1.at_stop", "S1.right.off", "P3 P1 before a tram"),
         ("junction", "X.free", "X.lost", "S1 S1-ParkOut clear"),
@@ -53,15 +48,18 @@ def test_shunt_signals_and_distants_are_proved():
     ],
 )
 def test_a_missing_contact(name, coil, tag, expected):
-    """A contact cut from a parallel branch only makes the logic stricter, and refutes nothing."""
-    found = refuted(without(load_logic(shipped.site_path(name)), coil, tag))
-    assert expected in found if expected else not found
+    assert refutes(without(load_logic(shipped.site_path(name)), coil, tag), expected)
+
+
+def test_logic_that_is_only_stricter_is_still_proved():
+    logic = without(load_logic(shipped.site_path("junction")), "S1-ParkOut.abandoned", "CityOut.free")
+    assert prove_logic(logic).result == "proved"
 
 
 def test_a_release_time_one_millisecond_short():
     logic = load_logic(shipped.site_path("junction"))
     timer = "ton(S1.cancelled and S1.at_stop and CityOut.clear.valid and P1.clear.valid, 9999ms)"
-    assert "P3 P1 before a tram" in refuted(replaced(logic, "S1.timed_out", timer))
+    assert refutes(replaced(logic, "S1.timed_out", timer), "P3 P1 before a tram")
 
 
 @pytest.mark.parametrize(
@@ -75,4 +73,4 @@ def test_a_release_time_one_millisecond_short():
 def test_a_wrong_control_table(change, expected):
     logic = load_logic(shipped.site_path("junction"))
     routes = {**logic.table.routes, "S1-ParkOut": replace(logic.table.routes["S1-ParkOut"], **change)}
-    assert expected in refuted(build_logic(logic.site, replace(logic.table, routes=routes)))
+    assert refutes(build_logic(logic.site, replace(logic.table, routes=routes)), expected)
