@@ -30,9 +30,8 @@ def _along(site: Site, plan: Plan, worked_locally: Collection[str]) -> Iterator[
             yield _points(site, step)
         for name in [n for n in crossings if any(s.piece == step.piece for s in site.spec.crossings[n].over)]:
             crossings.remove(name)
-            yield _AT_CROSSING["local" if name in worked_locally else site.spec.crossings[name].kind].format(
-                name
-            )
+            kind = "local" if name in worked_locally else site.spec.crossings[name].kind
+            yield _AT_CROSSING[kind].format(name)
         if step != plan.steps[-1] and (signal := site.track.stop_signals.get(step.exit)):
             yield f"Pass signal {signal} at stop."
     for name, street in site.spec.streets.items():

@@ -15,13 +15,12 @@ from interlocking.field.iomap import parse_map
 from interlocking.files.errors import InputError
 from interlocking.ladder.scan import Scanner
 from interlocking.principles.assemble import build_logic, load_logic
-from interlocking.proof.site import prove_logic
 from interlocking.recorder.store import Retention
 from interlocking.runtime import client
 from interlocking.runtime.service import Settings, running
 from interlocking.site.site import parse_site
 from tests.runtime.rig import until
-from tests.weaken import without
+from tests.weaken import refutes, without
 
 WEST = shipped.site_path("block-west")
 
@@ -39,8 +38,7 @@ WEST = shipped.site_path("block-west")
     ],
 )
 def test_the_proof_misses_no_guard(coil, contact, refuted):
-    result = prove_logic(without(load_logic(WEST), coil, contact), covers=False)
-    assert refuted in [verdict.name for verdict in result.refuted]
+    assert refutes(without(load_logic(WEST), coil, contact), refuted)
 
 
 def test_a_line_clear_is_used_twice_without_its_guards():

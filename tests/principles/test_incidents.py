@@ -35,6 +35,7 @@ INCIDENTS = {
     ],
     "terminus/fort-totten": [(without, "Platform1.free", "Platform1.lost")],
     "junction/cambrian": [(forgotten, "HarbourOut.blocked")],
+    "single-line/bulwell": [(replaced, "P1.normal", "true"), (replaced, "P1.failed", "false")],
     "junction/ballantyne": [(without, "S1-HarbourOut.empty", "HarbourOut.free")],
     "junction/same-scan": [(without, "S2-CityIn.granted", "S1-ParkOut.granted")],
     "junction/rack-outage": [(replaced, "S1-ParkOut.passed_P1", TAKES_OUTAGE_FOR_TRAM)],

@@ -26,7 +26,8 @@ class PostInAdvance(Equipment):
     def __init__(self, world: World, name: str, signal: str) -> None:
         super().__init__(world, name)
         self._signal = signal
-        self._state, self._since_ms = "normal", 0  # or clear, withdrawn, on_line
+        self._state, self._since_ms = "normal", 0  # or clear, withdrawn, on_line, phantom
+        self._answered = False  # for the train that this post is still reporting
         self._willing, self._held, self._pulled = True, False, False
         self._entered: set[Tram] = set()
         self._in_section: tuple[Tram, int] | None = None  # and when it was last seen here
@@ -57,6 +58,10 @@ class PostInAdvance(Equipment):
             return "normal" if waited and not self._in_section else "on_line"
         if self._in_section and (self._state != "normal" or (linked and self.output("train_sent"))):
             return "on_line"
+        if self._state == "phantom":
+            return "normal" if waited and linked and self.output("agreeing") else "phantom"
+        if linked and self.output("train_sent") and not self._answered:
+            return "phantom"  # a failed section was taken for a train, and the signallers must reset
         if self._state == "clear":
             # A line clear that was used for no train is cancelled, so that a new one can be had.
             wasted, self._pulled = self._pulled and quiet, not self.output("signal_on")
@@ -68,11 +73,15 @@ class PostInAdvance(Equipment):
     def step(self) -> int | None:
         self._follow()
         linked = not self.failed and self.output("no_train") != self.output("train_sent")
+        self._answered = self._state in ("on_line", "phantom") or (self._answered and not self.output("no_train"))
         if (state := self._next_state(linked)) != self._state:
             self._state, self._since_ms, self._pulled = state, self.world.now_ms, False
         self.supply("line_clear_in", self._held or (linked and self._state == "clear"))
         self.supply("line_normal_in", not self._held and linked and self._state == "normal")
         return None if self._state == "clear" else self.world.now_ms + 1000
+
+    def requests(self) -> Iterable[str]:
+        return [f"{self.name}.agree"] if self._state == "phantom" else []
 
     def facts(self) -> Facts:
         return {f"{self.name}.section_empty": lambda: self._in_section is None}
