@@ -155,8 +155,11 @@ class Frame:
     def alarms(self):
         return {tag for tag in self.logic.alarms if self[tag]}
 
-    def restart(self):
-        self._state = self._scanner.start([tag for tag in self.logic.program.retained if self[tag]])
+    def restart(self, also=()):
+        """`also` are restrictions that apply though they were off, as after the loss of the store."""
+        self._state = self._scanner.start(
+            [tag for tag in self.logic.program.retained if self[tag] or tag in also]
+        )
         return self.settle()
 
     def start(self):

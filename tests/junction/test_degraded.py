@@ -48,7 +48,7 @@ def test_a_section_must_be_clear_and_unblocked_unless_it_is_excused_or_not_prote
 def test_secured_points_must_be_detected_and_then_stay_still(new):
     for points, lie in product(POINTS, LIES):
         frame = new().lay({points: OTHER[lie]}).give(f"{points}.secure_{lie}")
-        assert not frame.would_take(AUTHORISE)
+        assert not frame.would_take(AUTHORISE) and not frame.alarms()
         frame.give(f"{points}.key_{lie}", f"{points}.key_centre", AUTHORISE)
         assert not frame.would_take(f"{points}.key_{OTHER[lie]}") and not frame.alarms()
         (free,) = set(POINTS) - {points}
@@ -64,7 +64,9 @@ def test_a_movement_is_complete_only_when_each_awaited_section_has_been_left(new
     for section in SECTIONS:
         path = next(path for r in ROUTES if section in (path := (r.berth, *r.sections)))
         frame = protected(new(), *path).give(f"{section}.await_tram")
-        assert not frame["movement.under_way"]
+        assert not frame["movement.under_way"] and not frame[f"{section}.run_over"]
+        authorised = frame.copy().give(AUTHORISE)
+        assert {each for each in SECTIONS if authorised[f"{each}.run_over"]} == set(path)
         assert frame.copy().drive(*path).vacate(path[-1])[f"{section}.awaited"]
         assert not frame.give(AUTHORISE).would_take("movement.complete")
         frame.drive(*path).vacate(path[-1]).wait(STEADY_MS)
@@ -115,6 +117,7 @@ def test_route_locking_opposes_a_movement_unless_it_is_given_up_and_ends_under_t
                 assert standing.copy().give(f"{behind}.protect").would_take(AUTHORISE)
             standing.give(f"{route.signal}.cancel").wait(RELEASE_MS)
             assert protected(standing.copy(), section).would_take(AUTHORISE)
+            assert standing.copy().give(f"{section}.protect")[f"{route}.opposes"]
             for other in route.sections:
                 if other != section and index < len(route.sections) - 1:
                     assert (

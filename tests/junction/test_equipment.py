@@ -143,8 +143,17 @@ def test_a_tram_that_vanishes_keeps_its_section_until_a_reset_and_a_sweep(new):
             == frame.alarms()
         )
     for section in SECTIONS:
+        frame = new().restart(also=[f"{section}.lost"]).start()
+        assert not frame[f"{section}.free"] and not frame.give(f"{section}.reset")[f"{section}.lost"]
         assert not new().occupy(section).restart()[f"{section}.lost"]
         assert not new().force(False, f"{section}.clear.valid").settle()[f"{section}.has_tram"]
+
+
+def test_a_section_is_entered_for_one_scan(new):
+    for section in SECTIONS:
+        frame, entered = new(), f"{section}.entered"
+        assert not frame[entered] and frame.force(False, f"{section}.clear").scan()[entered]
+        assert not frame.scan()[entered]
 
 
 def test_a_counter_reset_is_a_pulse_and_is_followed_by_a_sweep(new):

@@ -55,7 +55,7 @@ def test_restrictions_bar_just_the_routes_over_them(new):
         for word, coil in (("block", "blocked"), ("remind", "reminder")):
             frame = new().give(f"{name}.{word}").restart().start()
             assert frame[f"{name}.{coil}"] and frame.settable() == but(*over)
-            assert frame.give(f"{name}.un{word}").settable() == but()
+            assert frame.give(f"{name}.un{word}").settable() == but() and not frame[f"{name}.{coil}"]
             for route in over:
                 assert new().set(route).give(f"{name}.{word}")[route.output] == (word == "remind")
 
@@ -152,6 +152,7 @@ def test_cancelling_releases_at_once_only_where_no_driver_can_have_seen_proceed(
         assert not frame[route.output] and frame.wait(RELEASE_MS - 1).locks()
         assert frame.copy().set(route).wait(RELEASE_MS)[route.output]
         assert frame.wait(1).locks() == [] and not frame[f"{route.signal}.cancelled"]
+        assert frame[f"{route}.abandoned"]
         frame.lay(against(route)).jammed = True
         assert frame.give(f"{route}.request", cancel).locks() == []
         assert not new().scan(f"{route}.request", cancel)[f"{route}.set"]

@@ -73,7 +73,9 @@ class PostInAdvance(Equipment):
     def step(self) -> int | None:
         self._follow()
         linked = not self.failed and self.output("no_train") != self.output("train_sent")
-        self._answered = self._state in ("on_line", "phantom") or (self._answered and not self.output("no_train"))
+        self._answered = self._state in ("on_line", "phantom") or (
+            self._answered and not self.output("no_train")
+        )
         if (state := self._next_state(linked)) != self._state:
             self._state, self._since_ms, self._pulled = state, self.world.now_ms, False
         self.supply("line_clear_in", self._held or (linked and self._state == "clear"))
