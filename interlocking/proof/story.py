@@ -52,6 +52,8 @@ def _key_coils(site: Program, watched: Program, coil: str) -> list[str]:
 
 
 def _outside(program: Program, tag: str, value: bool) -> str:
+    if tag.startswith("~"):  # what the prover chooses to be so on the ground, whatever the inputs say
+        return f"in truth, {'' if value else 'no longer: '}{tag.partition('.')[2].replace('_', ' ')}"
     if tag not in program.meanings and tag not in program.inputs and tag not in program.requests:
         if tag.endswith(VALID):
             return f"{tag.removesuffix(VALID)} {'is valid again' if value else 'is invalid'}"

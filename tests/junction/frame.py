@@ -4,6 +4,7 @@ The junction's controls are written out here from its plan, and not taken from t
 """
 
 from copy import copy
+from itertools import pairwise
 from typing import NamedTuple
 
 from interlocking.ladder.scan import Scanner
@@ -119,7 +120,7 @@ class Frame:
     def drive(self, *sections):
         """A tram comes onto the first and runs wholly onto the last."""
         self.occupy(sections[0])
-        for behind, ahead in zip(sections, sections[1:], strict=False):
+        for behind, ahead in pairwise(sections):
             self.occupy(ahead).vacate(behind).wait(STEADY_MS)
         return self
 

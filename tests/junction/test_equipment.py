@@ -81,6 +81,12 @@ def test_hand_working_is_followed_unless_a_route_holds_the_points(new):
                 assert not frame[f"{points}.moving"] and not frame[route.output]
 
 
+def test_power_does_not_return_to_points_that_were_left_half_wound(new):
+    for points in POINTS:
+        frame = new().force(False, f"{points}.on_power", f"{points}.lock_in").settle()
+        assert not frame.force(None, f"{points}.on_power").settle().would_take(f"{points}.key_reverse")
+
+
 def test_points_adopt_their_lie_at_a_start_and_at_no_other_time(new):
     for points, lie in product(POINTS, LIES):
         frame = new().lay({points: OTHER[lie]})

@@ -54,7 +54,9 @@ def test_restrictions_bar_just_the_routes_over_them(new):
         over = [route for route in ROUTES if name in (*route.sections, route.signal, str(route))]
         for word, coil in (("block", "blocked"), ("remind", "reminder")):
             frame = new().give(f"{name}.{word}").restart().start()
-            assert frame[f"{name}.{coil}"] and frame.settable() == but(*over)
+            assert (
+                frame[f"{name}.{coil}"] and frame.scan()[f"{name}.{coil}"] and frame.settable() == but(*over)
+            )
             assert frame.give(f"{name}.un{word}").settable() == but() and not frame[f"{name}.{coil}"]
             for route in over:
                 assert new().set(route).give(f"{name}.{word}")[route.output] == (word == "remind")
