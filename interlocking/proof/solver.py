@@ -45,7 +45,7 @@ def find_abc() -> Path:
     package = find_spec("pyosys")
     if package and package.origin and (path := Path(package.origin).with_name("yosys-abc")).is_file():
         return path
-    raise unusable("prove", "Berkeley ABC is missing; install it with: pip install 'interlocking[proof]'")
+    raise unusable("prove", "Berkeley ABC is missing; install the extra `proof`, or: pip install pyosys")
 
 
 def _die_with_parent() -> None:
