@@ -61,7 +61,7 @@ def _sending(sheet: Sheet, name: str, signal: str) -> None:
     sheet.rung("M4", b.line_clear, "at line clear", b.linked & clear)
     sheet.rung("M4", b.normal, "normal", b.linked & normal)
     # Whatever passes the signal is a train on line, until the other post has left normal and gone back to it.
-    entering = any_of(Tags(route.sections[0]).has_tram for route in routes)
+    entering = any_of(Tags(route.passage[0]).has_tram for route in routes)
     answered = b.train_on_line & ((b.linked & ~normal) | b.answered)
     sheet.rung("M4", b.answered, "train known to the other post|train not known to the other post", answered)
     on_line = entering | (b.train_on_line & ~(b.answered & b.normal))
@@ -90,7 +90,7 @@ def _accepting(sheet: Sheet, name: str, home: str, cancel_ms: int) -> None:
     _link(sheet, b, valid(none) & valid(sent) & ((none & ~sent) | (sent & ~none)), ~b.linked)
     berth, beyond = Tags(site.berth(home) or ""), site.clearing_point(home)
     sheet.rung("M4", b.room, "clear to its clearing point", berth.free & all_of(Tags(s).free for s in beyond))
-    _count_through(sheet, b, berth, [Tags(route.sections[0]) for route in sheet.table.from_signal[home]])
+    _count_through(sheet, b, berth, [Tags(route.passage[0]) for route in sheet.table.from_signal[home]])
 
     quiet = b.linked & none & on
     cancel = sheet.command(b.cancel_acceptance, "Cancel line clear", b.cancelling, confirm=True)

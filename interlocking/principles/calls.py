@@ -2,6 +2,7 @@
 
 from interlocking.ladder.tree import FALSE, Expr, all_of, any_of, none_of, ton
 from interlocking.principles.sheet import Sheet, Stage
+from interlocking.site.schema.terms import Lie
 from interlocking.site.table import Route
 from interlocking.site.tags import MODE, Tags
 
@@ -89,6 +90,17 @@ def _rivals(sheet: Sheet, route: Route) -> list[Route]:
     return [other for other in others if other.entry != route.entry and waits(sheet, other)]
 
 
+def _points_beside(sheet: Sheet, route: Route) -> dict[str, Lie]:
+    """The powered points that a route needs, and that something off its own sections can hold."""
+    track = sheet.track
+    return {
+        track.together[points][0]: lie
+        for points, lie in route.lies.items()
+        if track.pieces[points].worked == "power"
+        and any(track.section_of.get(end) not in route.to_be_clear for end in track.together[points])
+    }
+
+
 def write_queue(sheet: Sheet) -> None:
     """A call gives way to an older one, even while that is not yet free, so none starves.
 
@@ -101,10 +113,16 @@ def write_queue(sheet: Sheet) -> None:
         t = Tags(section)
         busy = ~t.free | (t.locked if section in sheet.table.over_section else FALSE)
         sheet.rung("R1", t.obstructed, "obstructed", ton(busy, sheet.site.spec.timing.patience))
+    beside = {route.name: _points_beside(sheet, route) for route in queued}
+    for g in map(Tags, dict.fromkeys(points for lies in beside.values() for points in lies)):
+        sheet.rung("R1", g.immovable, "long unable to move", ton(~g.movable, sheet.site.spec.timing.patience))
     older: dict[tuple[str, str], Expr] = {}
     for route in queued:
         r = Tags(route.name)
         hopeful = r.waiting & r.possible & none_of(Tags(section).obstructed for section in route.to_be_clear)
+        hopeful &= all_of(
+            Tags(p)[f"command_{lie}"] | ~Tags(p).immovable for p, lie in beside[route.name].items()
+        )
         sheet.rung("R1", r.claims, "claiming its turn", hopeful)
         for rival in (rival for rival in rivals[route.name] if (route.name, rival.name) not in older):
             before = r[f"before_{rival.name}"]

@@ -44,7 +44,7 @@ def _cancel(sheet: Sheet, signal: str, routes: list[Route]) -> None:
     granted = any_of(Tags(route.name).granted for route in routes)
     cancelled = ~SITE.started | ((s.cancel | s.cancelled) & any_of(map(_holding, routes)) & ~granted)
     sheet.rung("R4", s.cancelled, "cancelled", cancelled)
-    watched = (*(sheet.table.approaches[signal] or ()), routes[0].sections[0])
+    watched = (*(sheet.table.approaches[signal] or ()), routes[0].passage[0])
     timing = s.cancelled & s.at_stop & all_of(valid(Tags(section).clear) for section in watched)
     sheet.rung(
         "R4", s.timed_out, "release time run|release time not run", ton(timing, sheet.site.release_ms(signal))
@@ -54,7 +54,7 @@ def _cancel(sheet: Sheet, signal: str, routes: list[Route]) -> None:
 
 
 def _abandon(sheet: Sheet, route: Route) -> None:
-    r, s, first = Tags(route.name), Tags(route.entry), Tags(route.sections[0])
+    r, s, first = Tags(route.name), Tags(route.entry), Tags(route.passage[0])
     approach = sheet.table.approaches[route.entry]
     nobody = FALSE if approach is None else all_of(Tags(section).free for section in approach)
     stationary = s.tram_stationary if sheet.site.spec.signals[route.entry].stationary else FALSE
@@ -67,16 +67,16 @@ def _abandon(sheet: Sheet, route: Route) -> None:
         r.granted | (r.unused & ~first.has_tram & ~r.abandoned),
     )
     sheet.rung("R4", r.shown, "shown to a driver", r.proceed | (r.shown & r.unused))
-    if len(route.sections) > 2:
+    if len(route.passage) > 2:
         sheet.rung("R2", r.in_use, "in use", r.granted | (r.in_use & ~r.abandoned))
 
 
 def _locks(sheet: Sheet, route: Route) -> None:
     r, last = Tags(route.name), Tags(route.sections[-1])
     behind_released: Expr = Tags(route.entry).at_stop
-    for index, section in enumerate(route.sections):
+    for section in route.sections:
         t, lock, passed = Tags(section), r[f"holds_{section}"], r[f"passed_{section}"]
-        ahead = [Tags(later).occupied for later in route.sections[index + 1 :]]
+        ahead = [Tags(later).occupied for later in route.beyond(section)]
         # An invalid spell wipes the sequence, so that an outage is never taken for a tram.
         seen = lock & valid(t.clear) & (passed | (t.occupied & (ahead[0] if ahead else TRUE))) & ~r.unused
         sheet.rung("R3", passed, f"tram seen through {section}|tram not seen through {section}", seen)

@@ -64,7 +64,7 @@ def _set(sheet: Sheet, route: Route, earlier: set[str]) -> None:
     asked = sheet.command(r.request, "Set route", r.set) | (r.turn if calls.waits(sheet, route) else FALSE)
     beaten = any_of(Tags(name).granted for name in route.conflicts if name in earlier)
     sheet.rung("R1", r.granted, "granted", asked & r.available & ~beaten)
-    sheet.rung("R8", r.set, "set", r.granted | (r.set & ~s.cancel & Tags(route.sections[0]).free))
+    sheet.rung("R8", r.set, "set", r.granted | (r.set & ~s.cancel & Tags(route.passage[0]).free))
     for points, lie in _lies(sheet, route).items():
         if _thrown_by_routes(sheet, points):
             sheet.terminals.points_called[points, lie].append(r.granted)

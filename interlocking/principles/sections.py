@@ -1,5 +1,7 @@
 """Sections: what is believed of train detection (G2, G6, P11)."""
 
+from itertools import pairwise
+
 from interlocking.ladder.tree import FALSE, TRUE, Expr, all_of, any_of, tof, ton
 from interlocking.principles.sheet import Sheet, Stage
 from interlocking.site.tags import Tags, valid
@@ -73,13 +75,13 @@ def _missed(sheet: Sheet, name: str) -> Expr:
     """A tram on a route is seen on both sides of the section, but not in it."""
     terms = []
     for route in sheet.table.over_section.get(name, ()):
-        r, index = Tags(route.name), route.sections.index(name)
-        if name != route.sections[-1]:
-            before = route.sections[index - 1] if index else sheet.site.berth(route.entry)
-            coming = r.in_use & r[f"holds_{before}"] if index else r.shown
-            terms.append(
-                coming & (Tags(before).occupied if before else TRUE) & Tags(route.sections[index + 1]).entered
-            )
+        r, behind = Tags(route.name), (sheet.site.berth(route.entry), *route.passage)
+        for index, (before, (section, after)) in enumerate(
+            zip(behind, pairwise(route.passage), strict=False)
+        ):
+            if section == name and (before != after or not index):
+                coming = r.in_use & r[f"holds_{before}"] if index else r.shown
+                terms.append(coming & (Tags(before).occupied if before else TRUE) & Tags(after).entered)
     return Tags(name).clear & any_of(terms)
 
 

@@ -1,5 +1,7 @@
 """What every signal has: its outputs, lamp proving (S3) and a watch for trams that pass it at stop (S4)."""
 
+from itertools import pairwise
+
 from interlocking.ladder.tree import FALSE, TRUE, Expr, all_of, any_of, ton
 from interlocking.principles.sections import has_tram
 from interlocking.principles.sheet import Sheet, Stage
@@ -56,10 +58,9 @@ def _passed(sheet: Sheet, name: str) -> Expr:
         return FALSE
     expected = list(sheet.terminals.tram_expected[beyond])
     for route in sheet.table.over_section[beyond]:
-        r, index = Tags(route.name), route.sections.index(beyond)
-        if index:
-            expected.append(r[f"holds_{beyond}"] & has_tram(route.sections[index - 1]))
-        else:
+        r, behind = Tags(route.name), (rear for rear, section in pairwise(route.passage) if section == beyond)
+        expected += (r[f"holds_{beyond}"] & has_tram(rear) for rear in behind)
+        if route.passage[0] == beyond:
             expected.append(r.proceed & (TRUE if route.entry == name else has_tram(site.berth(route.entry))))
     passed = Tags(beyond).entered & has_tram(site.berth(name)) & ~any_of(expected)
     sheet.rung("S4", s.passed, "passed at stop", passed | (s.passed & ~s.reset), retained=True)

@@ -26,7 +26,7 @@ class Route:
     approach_released: bool
     options: RouteOptions
     steps: Path
-    sections: tuple[str, ...]  # in the order in which a tram leaves them
+    passage: tuple[str, ...]  # its sections in running order. One that it crosses twice is there twice
     points: Mapping[str, Lie]
     flank: Mapping[str, Lie]
     fouling: tuple[str, ...]
@@ -38,6 +38,15 @@ class Route:
     onward_signals: frozenset[str]  # their routes carry on through the overlap, and do not conflict with it
     platform: str | None = None  # of a call-on route: the section in which a train already stands
     conflicts: tuple[str, ...] = ()
+
+    @cached_property
+    def sections(self) -> tuple[str, ...]:
+        """In the order in which a tram leaves them for good, and so in which their locks go."""
+        return _as_left(self.passage)
+
+    def beyond(self, section: str) -> tuple[str, ...]:
+        """What a tram has still to pass when it has left a section for good."""
+        return self.passage[len(self.passage) - self.passage[::-1].index(section) :]
 
     @cached_property
     def lies(self) -> dict[str, Lie]:
@@ -83,6 +92,10 @@ class ControlTable:
         return _grouped((points, route) for route in self.routes.values() for points in route.lies)
 
 
+def _as_left(passage: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(reversed(dict.fromkeys(reversed(passage))))
+
+
 def _grouped(pairs: Iterable[tuple[str, Route]]) -> dict[str, list[Route]]:
     groups = defaultdict(list)
     for key, route in pairs:
@@ -92,8 +105,9 @@ def _grouped(pairs: Iterable[tuple[str, Route]]) -> dict[str, list[Route]]:
 
 def _route(site: Site, name: str, entry: str, path: Path, kind: Kind, options: RouteOptions) -> Route:
     track, end = site.track, path[-1].exit
-    leaving = tuple(reversed(dict.fromkeys(track.section_of[step.piece] for step in reversed(path))))
-    sections, platform = (leaving[:-1], leaving[-1]) if kind == "call_on" else (leaving, None)
+    whole = track.passage(path)
+    passage, platform = (whole[:-1], whole[-1]) if kind == "call_on" else (whole, None)
+    sections = _as_left(passage)
     points = {step.piece: lie for step in path if (lie := needed_lie(track, step))}
     group_lies = {track.together[piece]: lie for piece, lie in points.items()}
     points_held_by: dict[str, str] = {}
@@ -114,7 +128,7 @@ def _route(site: Site, name: str, entry: str, path: Path, kind: Kind, options: R
         claim([(step.piece, points[step.piece])] if step.piece in points else [], section)
         flank |= claim(beside.points, section)
         fouled = {track.section_of.get(piece): None for piece in beside.fouling}
-        fouling_held_by |= {s: section for s in fouled if s and s not in (*leaving, site.berth(entry))}
+        fouling_held_by |= {s: section for s in fouled if s and s not in (*whole, site.berth(entry))}
     beyond, trailing = find_overlap(track, end, site.overlap_m(options) if kind == "main" else 0)
     overlap = dict.fromkeys(track.section_of.get(step.piece) for step in beyond)
     return Route(
@@ -127,11 +141,11 @@ def _route(site: Site, name: str, entry: str, path: Path, kind: Kind, options: R
         approach_released=kind == "call_on" or site.approach_released(entry, path, options),
         options=options,
         steps=path,
-        sections=sections,
+        passage=passage,
         points=points,
         flank=flank,
         fouling=tuple(fouling_held_by),
-        overlap=tuple(s for s in overlap if s and s not in (*leaving, site.berth(entry))),
+        overlap=tuple(s for s in overlap if s and s not in (*whole, site.berth(entry))),
         overlap_points=claim(trailing, sections[-1]),
         points_held_by=points_held_by,
         fouling_held_by=fouling_held_by,

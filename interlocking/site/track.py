@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 from interlocking.site.schema.layout import Piece
@@ -96,6 +97,11 @@ class Track:
         """The ways on for a tram that leaves its piece here."""
         entry = self.links.get(end)
         return self.steps_from(entry) if entry else []
+
+    def passage(self, steps: Iterable[Step]) -> tuple[str, ...]:
+        """The sections that a tram runs through, in order, and as often as it comes to each."""
+        sections = (self.section_of[step.piece] for step in steps if step.piece in self.section_of)
+        return tuple(section for section, _ in groupby(sections))
 
     def is_boundary(self, end: End) -> bool:
         """Whether trams come and go here. An unlinked end with a signal at it is as good as a buffer stop."""

@@ -81,8 +81,8 @@ def _entries(route):
     for section in route.sections:
         kept = tuple(each for each in route.sections if each != section)
         held = {points: by if by in kept else kept[0] for points, by in route.points_held_by.items()}
-        yield f"without section {section}", {"sections": kept, "points_held_by": held}
-    yield "with its sections reversed", {"sections": route.sections[::-1]}
+        yield f"without section {section}", {"passage": kept, "points_held_by": held}
+    yield "with its sections reversed", {"passage": route.sections[::-1]}
     for key in ("points", "flank"):
         for points, lie in (lies := getattr(route, key)).items():
             yield f"with {points} {OTHER[lie]}", {key: {**lies, points: OTHER[lie]}}

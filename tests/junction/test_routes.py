@@ -235,6 +235,14 @@ def test_calls_are_served_in_order_until_the_older_is_obstructed_for_long(new):
         assert new().give(f"{older}.remind").scan(older.call).settle().scan(newer.call).settle()[newer.output]
 
 
+def test_a_call_gives_up_its_turn_when_its_flank_points_have_long_been_unable_to_move(new):
+    for route, flank in ((PARK, "P2"), (FROM_HARBOUR, "P1")):
+        for lie in OTHER:
+            frame = new().lay({flank: lie}).wait(PATIENCE_MS).occupy(flank).wait(PATIENCE_MS - 1)
+            assert frame.occupy(route.sections[-1]).scan(route.call)[f"{route}.claims"]
+            assert frame.wait(1)[f"{route}.claims"] == (lie == route.lies[flank])
+
+
 def test_a_call_that_cannot_be_served_claims_nothing(new):
     for route in ROUTES:
         waiting = new().occupy(route.sections[-1]).scan(route.call).settle()

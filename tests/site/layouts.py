@@ -45,6 +45,7 @@ LAYOUTS = {
         "S1=A.b",
     ),
     "figure of eight": ("A X L B", "A.b-X.a1 X.b1-L.a L.b-X.a2 X.b2-B.a", "S1=A.b"),
+    "figure of eight, further on": ("A C X L B", "A.b-C.a C.b-X.a1 X.b1-L.a L.b-X.a2 X.b2-B.a", "S1=A.b"),
     "converging overlaps": (
         "A B C D P E",
         "A.b-B.a C.b-D.a B.b-P.normal D.b-P.reverse P.toe-E.a",

@@ -42,12 +42,12 @@ def test_junction_flanks_and_conflicts():
         ("reversing loop", {"S1-S2": "P L", "S2-A": "M P A"}),
         ("double slip", {"S1-C": "Z C", "S1-D": "Z D", "S2-C": "Z C", "S2-D": "Z D"}),
         ("two ways round", {"S1-D": "P1 B P2 D", "S1-D-2": "P1 C P2 D"}),
-        ("figure of eight", {"S1-B": "L X B"}),
+        ("figure of eight", {"S1-B": "X L X B"}),
         ("spring points", {"S1-B": "P B", "S2-A": "P A"}),
     ],
 )
 def test_sections(layout, expected):
-    assert {name: " ".join(route.sections) for name, route in routes(layout).items()} == expected
+    assert {name: " ".join(route.passage) for name, route in routes(layout).items()} == expected
 
 
 def test_a_slip_sets_both_its_points():

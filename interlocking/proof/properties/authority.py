@@ -36,14 +36,14 @@ def _approach(watch: Watch, signal: str) -> list[str] | None:
 
 def _withdrawn(watch: Watch, move: Move) -> Expr:
     m, s, site = observer(move.name), observer(move.signal), watch.site
-    at_stop, first = watch.at_stop(move.signal), Tags(move.sections[0]).clear
+    at_stop, first = watch.at_stop(move.signal), Tags(move.passage[0]).clear
     approach = _approach(watch, move.signal)
-    readable = all_of(valid(Tags(section).clear) for section in (*(approach or ()), move.sections[0]))
+    readable = all_of(valid(Tags(section).clear) for section in (*(approach or ()), move.passage[0]))
     watch.observe(s.timed_out, ton(at_stop & readable, site.release_ms(move.signal)))
     nobody = FALSE if approach is None else all_of(Tags(section).clear for section in approach)
     stopped = watch.tag(Tags(move.signal).tram_stationary)
     watch.observe(m.second_tram, m.shown & m.entered & m[f"over_{move.sections[-1]}"])
-    watch.observe(m.entered, ~m.shown & (m.entered | watch.occupied(move.sections[0])))
+    watch.observe(m.entered, ~m.shown & (m.entered | watch.occupied(move.passage[0])))
     unused = at_stop & first & ~m.entered & (nobody | stopped)
     return watch.observe(m.withdrawn, ~m.shown & (m.withdrawn | s.timed_out | unused))
 
@@ -57,9 +57,10 @@ def _follow(watch: Watch, move: Move) -> None:
     withdrawn, last = _withdrawn(watch, move), move.sections[-1]
     stood = watch.observe(observer(last).stood, ton(watch.occupied(last), watch.site.stand_ms(last)))
     behind_ended: Expr = watch.at_stop(move.signal)
-    for index, section in enumerate(move.sections):
+    for section in move.sections:
+        index = max(number for number, each in enumerate(move.passage) if each == section)
         clear, over, through = Tags(section).clear, m[f"over_{section}"], m[f"through_{section}"]
-        here_on = [watch.occupied(later) for later in move.sections[index:]]
+        here_on = [watch.occupied(later) for later in move.passage[index:]]
         sequence = here_on[0] & (here_on[1] if here_on[1:] else TRUE)
         watch.observe(through, ~m.shown & valid(clear) & (through | sequence))
         ends = behind_ended & ((clear & (through | withdrawn)) | (stood & all_of(here_on)))

@@ -14,7 +14,7 @@ def claim(watch: Watch) -> None:
     for move in (move for move in watch.moves if move.intended and watch.site.spec.blocks):
         if following := watch.track.stop_signals.get(move.steps[-1].exit):
             m = observer(move.name)
-            again = m.next_put_back & ~watch.occupied(move.sections[0])
+            again = m.next_put_back & ~watch.occupied(move.passage[0])
             watch.observe(m.next_put_back, watch.before(watch.at_stop(following)) | again)
             text = f"{move.signal} clears only after {following} was put back behind the last train"
             watch.never("M4", f"{move.name} in turn", text, m.shown & ~m.next_put_back)
@@ -25,14 +25,14 @@ def _sending(watch: Watch, name: str, signal: str) -> None:
     moves = [move for move in watch.moves if move.signal == signal and move.intended]
     given = b.line_clear_in & valid(b.line_normal_in) & ~b.line_normal_in
     watch.never("M4", f"{name} line clear", f"{signal} clears only on line clear", showing & ~given)
-    entered = any_of(watch.occupied(move.sections[0]) for move in moves)
+    entered = any_of(watch.occupied(move.passage[0]) for move in moves)
     put_back = watch.before(watch.observe(w.shown, showing)) & watch.tag(Tags(signal).cancel)
     watch.observe(w.used, (put_back | w.used) & ~b.line_normal_in)
     watch.observe(w.sent, entered | (w.sent & ~b.line_normal_in))
     watch.never("M4", f"{name} once", f"one line clear frees {signal} once", showing & (w.used | w.sent))
     text = f"a train that passes {signal} is reported until the other post is back at normal"
     watch.never("M4", f"{name} reported", text, b.no_train & w.sent)
-    coming = any_of(observer(move.name)[f"over_{move.sections[0]}"] for move in moves)
+    coming = any_of(observer(move.name)[f"over_{move.passage[0]}"] for move in moves)
     text = f"{name} reports its signal on only when no driver can still act on {signal}"
     watch.never("M4", f"{name} signal on", text, b.signal_on & coming)
 
@@ -52,7 +52,7 @@ def _accepting(watch: Watch, name: str, home: str, cancel_ms: int) -> None:
     text = f"{name} shows line clear only while linked, and clear to its clearing point"
     watch.never("M4", f"{name} stands", text, b.line_clear & ~(room & linked))
 
-    firsts = [move.sections[0] for move in watch.moves if move.signal == home and move.intended]
+    firsts = [move.passage[0] for move in watch.moves if move.signal == home and move.intended]
     passing = watch.occupied(berth) & any_of(map(watch.occupied, firsts))
     watch.observe(w.passed_home, (passing | w.passed_home) & valid(Tags(berth).clear) & ~b.line_clear)
     through = room & ((b.train_out & w.passed_home) | (b.reset_block & b.agreeing_in))

@@ -21,6 +21,7 @@ class Move:
     options: RouteOptions
     intended: bool  # the site means trams to make it
     sections: list[str]  # in the order in which a tram leaves them; a call-on stops short of its platform
+    passage: tuple[str, ...]  # the same in running order, with one that it crosses twice there twice
     lies: Lies
     flank: list[tuple[str, Lie, str]]  # with the piece that each protects
     fouling: list[tuple[str, str]]  # sections, with the piece that each fouls
@@ -76,7 +77,7 @@ def _move(
     site: Site, name: str, signal: str, kind: str, steps: tuple[Step, ...], options: RouteOptions
 ) -> Move:
     track, lies = site.track, _lies(site.track, steps)
-    passed = [track.section_of[step.piece] for step in steps if step.piece in track.section_of]
+    passed = track.passage(steps)
     sections = [section for index, section in enumerate(passed) if section not in passed[index + 1 :]]
     threats = {s.piece: _threats(site, {s.piece for s in steps}, s) for s in steps if s.unused_legs}
     overlap = [s for s, _ in track.within(track.steps_beyond(steps[-1].exit), site.overlap_m(options))]
@@ -99,6 +100,7 @@ def _move(
         options=options,
         intended=_workable(track, lies) and not options.omit and (kind != "call_on" or options.call_on),
         sections=sections[:-1] if kind == "call_on" else sections,
+        passage=passed[:-1] if kind == "call_on" else passed,
         lies=lies,
         flank=[
             (p, lie, by) for by, (found, _) in threats.items() for p, lie in found if possible(p, lie, wanted)
