@@ -7,7 +7,7 @@ from interlocking.principles.assemble import load_logic
 from interlocking.site.briefing import briefing
 from interlocking.site.movement import Wanted, plan_movement
 from tests.emulator.sites import passes
-from tests.weaken import refutes, without
+from tests.weaken import refutes, replaced, without
 
 
 @pytest.mark.parametrize(
@@ -21,6 +21,10 @@ from tests.weaken import refutes, without
         ("single-line", "S2.open", "P1.normal", "P8 S2 points"),
         ("single-line", "S1.called", "Cutting.protected", "W1 S1 kept out"),
         ("single-line", "S1.opposes", "S1.expecting", "W1 S1 kept out"),
+        ("terminus", "P2.starting", "P1.starting", "P5 P2 in turn"),
+        ("railway-junction", "GF.release", "Trap.free", "M5 GF under a train"),
+        ("railway-junction", "S2-Far/call-on.platform_taken", "Far.stood", "M3 S2-Far/call-on platform"),
+        ("crossing", "Road.kept", "DownRoad.run_over", "W4 Road movement"),
         ("crossing", "T1.due", "T1.wanted", "X1 T1 called"),
         ("crossing", "T1.white", "Road.closed", "X2 T1 road stopped"),
         ("crossing", "Road.closed", "Road.stop_lit", "X2 Road closed"),
@@ -33,6 +37,12 @@ from tests.weaken import refutes, without
 )
 def test_the_proof_misses_no_guard(name, coil, contact, refuted):
     assert refutes(without(load_logic(shipped.site_path(name)), coil, contact), refuted)
+
+
+def test_the_proof_notices_a_wrong_route_letter():
+    assert refutes(
+        replaced(load_logic(shipped.site_path("terminus")), "S1.letter_2", "S1.proceed"), "S2 S1 letter 2"
+    )
 
 
 def test_the_briefing_names_each_crossing_by_its_kind():

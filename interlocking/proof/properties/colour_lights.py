@@ -1,6 +1,6 @@
 """What a railway aspect promises of the line ahead (M1-M3), and train stops (M6)."""
 
-from interlocking.ladder.tree import FALSE, TRUE, Expr, all_of, none_of
+from interlocking.ladder.tree import FALSE, TRUE, Expr, all_of, none_of, ton
 from interlocking.proof.properties.moves import Move
 from interlocking.proof.properties.watch import Watch, observer
 from interlocking.site.tags import Tags, valid
@@ -36,10 +36,11 @@ def claim(watch: Watch) -> None:
             _junction(watch, move)
         elif move.kind == "call_on":
             platform = watch.track.section_of[move.steps[-1].piece]
-            text = f"{move.name} shows only with a train in {platform}"
-            watch.never(
-                "M3", f"{move.name} platform", text, observer(move.name).shown & ~watch.occupied(platform)
+            text = f"{move.name} shows only with a train that has stood in {platform}"
+            stood = watch.observe(
+                observer(platform).stood, ton(watch.occupied(platform), watch.site.stand_ms(platform))
             )
+            watch.never("M3", f"{move.name} platform", text, observer(move.name).shown & ~stood)
 
 
 def _shows(watch: Watch, signal: str, *aspects: str) -> Expr:

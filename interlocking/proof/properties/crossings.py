@@ -43,6 +43,13 @@ def _road(watch: Watch, plan: Plan) -> None:
     watch.never("X2", f"{name} amber", text, (watch.before(x.go) & ~x.go & ~x.amber) | (x.go & x.amber))
     held = _placed(watch, w.held, x.close, x.reopen)
     watch.never("W2", f"{name} held", f"{name} does not open while an operator keeps it closed", x.go & held)
+    moving = MOVEMENT.authorised & any_of(Tags(section).protected for section in plan.sections.values())
+    watch.never(
+        "W4",
+        f"{name} movement",
+        f"{name} does not open while a movement over it is authorised",
+        x.go & moving,
+    )
     started = watch.observe(observer("site").started, ton(TRUE, watch.site.startup_ms))
     watch.never("G3", f"{name} start", f"{name} stays closed through start-up locking", x.go & ~started)
 

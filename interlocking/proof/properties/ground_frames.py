@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from interlocking.ladder.tree import Expr, any_of
+from interlocking.ladder.tree import Expr, all_of, any_of
 from interlocking.proof.properties.watch import Watch, observer
 from interlocking.site.site import Site
 from interlocking.site.tags import Tags
@@ -38,6 +38,17 @@ def claim(watch: Watch) -> None:
         watch.never(principle, f"{name} release", text, w.released & (relied_on | ~observer("site").started))
         watch.cover(f"{name} releases", f"{name} can be released", x.release)
         if principle == "M5":
+            sections = (watch.track.section_of[end] for end in ends if end in watch.track.section_of)
+            barred = any_of(
+                watch.tag(Tags(end).points_blocked) | watch.tag(Tags(end).points_reminder) for end in ends
+            )
+            given, text = (
+                x.release & ~watch.before(x.release),
+                f"{name} is not released under a train or a restriction",
+            )
+            watch.never(
+                "M5", f"{name} under a train", text, given & (barred | ~all_of(map(watch.clear, sections)))
+            )
             text = f"signals that {name} concerns clear only with its levers locked"
             watch.never("M5", f"{name} locked", text, _shown_over(watch, ends) & ~x.levers_locked)
         else:

@@ -1,6 +1,6 @@
 """When a point motor may run (G3, P2, P3, P5, P6, S4)."""
 
-from interlocking.ladder.tree import all_of, any_of
+from interlocking.ladder.tree import FALSE, Expr, all_of, any_of
 from interlocking.proof.properties.watch import Watch, observer
 from interlocking.site.schema.terms import LIES, other
 from interlocking.site.tags import Tags
@@ -17,6 +17,16 @@ def claim(watch: Watch) -> None:
             passed = any_of(watch.tag(Tags(signal).passed) for signal in signals[name])
             text = f"no throw of {name} starts after a signal before it is passed at stop"
             watch.never("S4", f"{name} held", text, watch.starts(name) & passed)
+    if watch.site.spec.timing.stagger:
+        _in_turn(watch)
+
+
+def _in_turn(watch: Watch) -> None:
+    earlier: Expr = FALSE
+    for name in (name for name in watch.track.points if watch.has(Tags(name).drive_normal)):
+        text = f"the motor of {name} does not start together with another"
+        watch.never("P5", f"{name} in turn", text, watch.starts(name) & earlier)
+        earlier = watch.observe(observer(name).or_earlier_starts, earlier | watch.starts(name))
 
 
 def _claim(watch: Watch, name: str) -> None:

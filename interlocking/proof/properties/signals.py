@@ -37,6 +37,7 @@ def claim(watch: Watch) -> None:
         somewhere = any_of(observer(move.name).shown for move in from_signal[signal] if move.intended)
         text = f"{signal} clears only with all points ahead detected for one of its routes"
         watch.never("S1", f"{signal} points", text, watch.showing(signal) & ~somewhere)
+        _letters(watch, signal, from_signal[signal])
     for move in (move for move in watch.moves if move.intended):
         _promises(watch, move)
         _beside_and_beyond(watch, move, over_section)
@@ -46,6 +47,17 @@ def claim(watch: Watch) -> None:
         watch.never(
             "R1", f"{section} shared", f"no two trams have authority over {section}", two_of(authorities)
         )
+
+
+def _letters(watch: Watch, signal: str, moves: list[Move]) -> None:
+    lettered = [move for move in moves if move.intended and move.options.letter]
+    for letter in dict.fromkeys(
+        move.options.letter for move in lettered if watch.site.rulebook.signals == "bars"
+    ):
+        lit = watch.tag(Tags(signal)[f"letter_{letter}"])
+        meant = any_of(observer(move.name).shown for move in lettered if move.options.letter == letter)
+        text = f"{signal} shows the letter {letter} just when it shows proceed for a route that has it"
+        watch.never("S2", f"{signal} letter {letter}", text, (lit & ~meant) | (meant & ~lit))
 
 
 def _lying(watch: Watch, lies: Lies) -> Expr:

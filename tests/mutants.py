@@ -1,11 +1,13 @@
-"""Every way to spoil one contact of the junction's rungs or one entry of its control table, and what notices."""
+"""Every way to spoil one contact of a shipped site's rungs or one entry of its control table, and what notices."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
 from interlocking import shipped
+from interlocking.emulator.random_run import run_random
 from interlocking.emulator.scenarios.run import run_scenario
 from interlocking.files.errors import InputError
 from interlocking.ladder.program import Rung
@@ -21,7 +23,7 @@ from tests.junction import test_degraded, test_equipment, test_routes
 from tests.junction.frame import OTHER, Frame
 
 LIMIT_S = 60
-CAUGHT = ("test", "scenario", "proof")
+CAUGHT = ("test", "scenario", "proof", "traffic")
 HARMLESS = ("equivalent", "proved safe")
 _TESTS = [
     test
@@ -39,8 +41,8 @@ class Mutant(NamedTuple):
 
 
 @cache
-def junction():
-    return load_logic(shipped.site_path("junction"))
+def logic_of(site):
+    return load_logic(shipped.site_path(site))
 
 
 def _is_contact(expr):
@@ -66,10 +68,10 @@ def _spoilt(expr):
                 )
 
 
-def _with_rung(rung):
-    program = junction().program
+def _with_rung(site, rung):
+    program = logic_of(site).program
     rungs = tuple(rung if old.coil == rung.coil else old for old in program.rungs)
-    return replace(junction(), program=replace(program, rungs=rungs))
+    return replace(logic_of(site), program=replace(program, rungs=rungs))
 
 
 def _but(mapping, key):
@@ -102,28 +104,39 @@ def _entries(route):
     yield "with another code", {"code": "Depot"}
 
 
-def _with_table(**changes):
-    return build_logic(junction().site, replace(junction().table, **changes))
+def _with_table(site, **changes):
+    return build_logic(logic_of(site).site, replace(logic_of(site).table, **changes))
+
+
+def _kind(rung):
+    """Its principle, and its coil's suffix up to any name of equipment."""
+    return rung.principle, re.split(r"_[A-Z0-9]", rung.coil.partition(".")[2])[0]
 
 
 @cache
-def mutants():
-    found, table = [], junction().table
-    for rung in junction().program.rungs:
+def mutants(site):
+    """The other sites share the junction's templates, so of theirs only rungs of a kind that it lacks are spoilt."""
+    found, table = [], logic_of(site).table
+    known = () if site == "junction" else set(map(_kind, logic_of("junction").program.rungs))
+    for rung in (rung for rung in logic_of(site).program.rungs if _kind(rung) not in known):
         for number, (kind, contact, expr) in enumerate(_spoilt(rung.expr)):
             name, changed = (
                 f"{rung.coil}: contact {number // 2 + 1}, {expr_text(contact)}, {kind}",
                 replace(rung, expr=expr),
             )
-            found.append(Mutant(name, kind, partial(_with_rung, changed), changed))
+            found.append(Mutant(name, kind, partial(_with_rung, site, changed), changed))
+    if site != "junction":
+        return found
     for name, route in table.routes.items():
         for how, changes in _entries(route):
             routes = {**table.routes, name: replace(route, **changes)}
-            found.append(Mutant(f"{name} {how}", "table", partial(_with_table, routes=routes)))
+            found.append(Mutant(f"{name} {how}", "table", partial(_with_table, site, routes=routes)))
     for signal in table.approaches:
         approaches = {**table.approaches, signal: ()}
         found.append(
-            Mutant(f"{signal} without its approach", "table", partial(_with_table, approaches=approaches))
+            Mutant(
+                f"{signal} without its approach", "table", partial(_with_table, site, approaches=approaches)
+            )
         )
     return found
 
@@ -138,14 +151,18 @@ def _fails_a_test(logic):
     return False
 
 
-def _fails_a_scenario(logic):
-    paths = sorted(shipped.site_path("junction").parent.glob("scenarios/*.yaml"))
+def _fails_a_scenario(site, logic):
+    paths = sorted(shipped.site_path(site).parent.glob("scenarios/*.yaml"))
     return not all(run_scenario(path, logic).passed for path in paths)
 
 
-def _is_equivalent(rung):
+def _fails_in_traffic(logic):
+    return bool(run_random(logic, 7, 20 * 60_000, faults=True).findings)
+
+
+def _is_equivalent(site, rung):
     """Solved beside the true rung, it gives the same value in every state that can be reached."""
-    logic, shadow, true = junction(), Contact("mutant.shadow"), Contact(rung.coil)
+    logic, shadow, true = logic_of(site), Contact("mutant.shadow"), Contact(rung.coil)
     rungs = list(logic.program.rungs)
     rungs.insert([each.coil for each in rungs].index(rung.coil), replace(rung, coil=shadow.tag))
     claims = claims_for(logic.site, logic.program)
@@ -156,17 +173,19 @@ def _is_equivalent(rung):
     return prove(program, claims, hints, LIMIT_S / 10, covers=False, stop_at_first=True).result == "proved"
 
 
-def fate(mutant):
+def fate(site, mutant):
     """One of CAUGHT or HARMLESS; "refused" if no logic can be made of it; else "undecided"."""
     try:
         logic = mutant.make()
     except InputError:
         return "refused"
-    if _fails_a_test(logic):
+    if site == "junction" and _fails_a_test(logic):
         return "test"
-    if _fails_a_scenario(logic):
+    if _fails_a_scenario(site, logic):
         return "scenario"
     result = prove_logic(logic, LIMIT_S, stop_at_first=True).result
     if result != "proved":
         return "proof" if result == "refuted" else "undecided"
-    return "equivalent" if mutant.rung and _is_equivalent(mutant.rung) else "proved safe"
+    if _fails_in_traffic(logic):
+        return "traffic"
+    return "equivalent" if mutant.rung and _is_equivalent(site, mutant.rung) else "proved safe"
