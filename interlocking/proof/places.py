@@ -7,6 +7,8 @@ from interlocking.principles.logic import Logic
 from interlocking.proof.claims import Claims
 from interlocking.site.track import Track
 
+_OF_THE_WHOLE_SITE = ("site", "mode", "movement")
+
 
 def place_of(tags: Iterable[str], places: Mapping[str, float]) -> float | None:
     known = [places[tag] for tag in tags if tag in places]
@@ -31,7 +33,9 @@ def tag_places(logic: Logic, claims: Claims) -> dict[str, float]:
         if (subject := tag.lstrip("~").partition(".")[0]) in subjects:
             places[tag] = subjects[subject]
     for rung in rungs:
-        if rung.coil not in places and (place := place_of(tags_read(rung.expr), places)) is not None:
+        everywhere = rung.coil.lstrip("~").partition(".")[0] in _OF_THE_WHOLE_SITE
+        place = None if everywhere or rung.coil in places else place_of(tags_read(rung.expr), places)
+        if place is not None:
             places[rung.coil] = place
     return places
 

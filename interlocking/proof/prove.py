@@ -113,7 +113,9 @@ class _Proof:
         guesses = set(tags)
         tags |= {safe[claim.name]: tags_read(claim.never) for claim in self.claims.properties}
         places = {goal: place_of(read, self.hints.places) for goal, read in tags.items()}
-        induction = Induction(model.aig, places, self.solver)
+        values = self.circuit.values
+        nodes = {model.of[values[tag]] >> 1: at for tag, at in self.hints.places.items() if tag in values}
+        induction = Induction(model.aig, places, nodes, self.solver)
         proved = induction.run(self.progress)
         self.lemmas = [candidate for candidate in self.candidates if model.of[candidate] in proved]
         self.result = replace(self.result, candidates=len(guesses), invariants=len(guesses & proved))

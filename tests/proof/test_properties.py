@@ -6,6 +6,7 @@ import pytest
 
 from interlocking import shipped
 from interlocking.principles.assemble import build_logic, load_logic
+from interlocking.proof import induction
 from interlocking.proof.site import prove_logic
 from tests.site.layouts import LAYOUTS, site
 from tests.weaken import refutes, replaced, without
@@ -54,6 +55,15 @@ def test_a_missing_contact(name, coil, tag, expected):
 def test_logic_that_is_only_stricter_is_still_proved():
     logic = without(load_logic(shipped.site_path("junction")), "S1-ParkOut.abandoned", "CityOut.free")
     assert prove_logic(logic).result == "proved"
+
+
+def test_a_site_that_is_cut_into_regions_is_proved_and_refuted_alike(monkeypatch):
+    for name, value in {"_STRETCH": 10, "_REGION": 2, "_REACH": 1, "_MARGIN": 0}.items():
+        monkeypatch.setattr(induction, name, value)
+    logic = load_logic(shipped.site_path("junction"))
+    assert prove_logic(logic).result == "proved"
+    assert refutes(without(logic, "S1-ParkOut.proceed", "P2.set_reverse"), "R5 S1-ParkOut flank")
+    assert refutes(without(logic, "S3-CityIn.unopposed", "CityIn.locked"), "R1 CityIn shared")
 
 
 def test_a_release_time_one_millisecond_short():

@@ -43,7 +43,9 @@ def _road(watch: Watch, plan: Plan) -> None:
     watch.never("X2", f"{name} amber", text, (watch.before(x.go) & ~x.go & ~x.amber) | (x.go & x.amber))
     held = _placed(watch, w.held, x.close, x.reopen)
     watch.never("W2", f"{name} held", f"{name} does not open while an operator keeps it closed", x.go & held)
-    moving = MOVEMENT.authorised & any_of(Tags(section).protected for section in plan.sections.values())
+    moving = watch.before(MOVEMENT.authorised) & any_of(
+        Tags(section).protected for section in plan.sections.values()
+    )
     watch.never(
         "W4",
         f"{name} movement",
