@@ -9,6 +9,7 @@ thread is off the scan's path; its CPU time is shown for each row that it stored
 Target: under 10%.
 """
 
+import gc
 import sys
 import time
 from itertools import pairwise
@@ -58,6 +59,7 @@ def added(name, logic, images):
         scanner, keeper = Scanner(logic.program), Keeper(Path(folder), (), ())
         recorder = Recorder(Path(folder), setup_of(logic, {}), Retention())
         cycles = [Cycle(logic, scanner, field, {}, keeper, each) for each in (idle, recorder)]
+        gc.freeze()  # as the runtime does before its first scan
         spent_ns, others_s = [0, 0], time.process_time() - time.thread_time()
         for number, image in enumerate(images):
             field.inputs = image.copy

@@ -1,5 +1,6 @@
 """`interlocking check`: validation and design checks."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -21,6 +22,7 @@ def command(
     ] = None,
 ) -> None:
     """Validate a site and check its design. Exits 1 on a design error, or a map that does not fit."""
+    gc.set_threshold(100_000)  # the rungs of a large site are many small objects, none of them garbage
     problems: list[Problem] = []
     try:
         io_map = load_map(io) if io else None

@@ -225,7 +225,7 @@ def test_a_solver_that_says_nothing_proves_nothing(monkeypatch, program_path, na
 
 def test_a_missing_solver_names_the_extra(monkeypatch):
     monkeypatch.setattr(solver, "find_spec", lambda _: None)
-    with pytest.raises(InputError, match=r"interlocking\[proof\]"):
+    with pytest.raises(InputError, match="the extra `proof`"):
         engine.prove(program(EXCLUSIVE), claims({"p": "a"}), Hints(), LIMIT_S)
 
 
