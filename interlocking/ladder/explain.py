@@ -27,8 +27,9 @@ MAX_CAUSES = 8
 MAX_LINKS = 5  # of a sentence
 MAX_NAMED = 3  # conditions named in one phrase
 
-# How far a cause is from changing. A running timer ends by itself; a request needs somebody to ask.
-_TIMER, _INPUT, _REQUEST, _NEVER = 1, 2, 1000, 10**6
+# How far a cause is from changing. A running timer ends by itself, and a latch in due course; a request needs
+# somebody to ask.
+_WANTED, _TIMER, _INPUT, _LATCH, _REQUEST, _NEVER = 0, 1, 2, 20, 1000, 10**6
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,8 @@ def _holds_without(seen: _Seen, coil: str) -> bool:
 
 
 class _Search:
-    def __init__(self, scanner: Scanner, before: State, after: State) -> None:
+    def __init__(self, scanner: Scanner, before: State, after: State, wanted: Callable[[str], bool]) -> None:
+        self.wanted = wanted
         self.scanner, self.program = scanner, scanner.program
         self.before, self.after = before, after
         self.known: dict[str, _Found] = {}
@@ -102,16 +104,17 @@ class _Search:
         self.contacts = 0
 
     def gather(self, slot: int) -> None:
-        """Solves the rungs behind a tag, fewest forks first, so that no branch starves the rest."""
-        waiting, first_coil = [(1, slot)], len(self.program.image)
+        """Solves the rungs behind a tag: what is wanted first, then fewest forks, so that none is starved."""
+        waiting, first_coil = [(True, 1, slot)], len(self.program.image)
         while waiting and self.contacts < MAX_CONTACTS:
-            forks, slot = heappop(waiting)
+            aside, forks, slot = heappop(waiting)
             if slot >= first_coil and slot not in self.rungs:
                 rung = self.program.rungs[slot - first_coil]
                 self.rungs[slot] = self.solve(rung.expr, slot, iter(self.scanner.block_slots[rung.coil]))
                 behind = _deciding_slots(self.rungs[slot])
+                aside &= not self.wanted(rung.coil)
                 for cause in behind:
-                    heappush(waiting, (forks * len(behind), cause))
+                    heappush(waiting, (aside, forks * len(behind), cause))
 
     def solve(self, expr: Expr, coil_slot: int, block_slots: Iterator[int]) -> _Seen:
         if isinstance(expr, Contact):
@@ -161,7 +164,10 @@ class _Search:
         reason = replace(bare, causes=found.reasons)
         if bare.value and not _holds_without(seen, bare.tag):
             reason = replace(reason, text=f"{bare.text}, {self.held(seen, bare.tag)}", kind="held")
-        return found._replace(reasons=(reason,))
+            found = found._replace(distance=min(found.distance, _LATCH))
+        return found._replace(
+            reasons=(reason,), distance=_WANTED if self.wanted(bare.tag) else found.distance
+        )
 
     def causes(self, seen: _Seen, coil: str, nesting: int) -> _Found:
         expr = seen.expr
@@ -256,9 +262,14 @@ def _pruned(reason: Reason, shown: list[str]) -> Reason:
     return replace(reason, causes=tuple(causes))
 
 
-def explain(scanner: Scanner, before: State, after: State, tag: str) -> Reason:
-    """Why `tag` has its value in `after`, which one scan made from `before`."""
-    search = _Search(scanner, before, after)
+def explain(
+    scanner: Scanner, before: State, after: State, tag: str, wanted: Callable[[str], bool] = lambda _: False
+) -> Reason:
+    """Why `tag` has its value in `after`, which one scan made from `before`.
+
+    Of several open branches, one through a coil that is `wanted` comes first.
+    """
+    search = _Search(scanner, before, after, wanted)
     search.gather(scanner.index[tag])
     return _pruned(search.tag(tag, 0).reasons[0], [])
 

@@ -27,7 +27,14 @@ def why(
     scanner: Scanner, before: State, after: State, tag: str, fault_of: Callable[[str], str | None]
 ) -> dict[str, Any]:
     """`fault_of` tells what is wrong with the device of an input or output."""
-    reason = explain(scanner, before, after, tag)
+
+    def awaited(coil: str) -> bool:
+        """Of a signal's routes, the one that is called or set is the one that is asked about."""
+        route, _, suffix = coil.rpartition(".")
+        slots = (scanner.index.get(f"{route}.{state}") for state in ("waiting", "set"))
+        return suffix == "proceed" and any(slot is not None and after.values[slot] for slot in slots)
+
+    reason = explain(scanner, before, after, tag, awaited)
     text = sentence(reason, fault_of)
     return {"type": "why", "tag": tag, "value": reason.value, "sentence": text, "reason": asdict(reason)}
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from interlocking.ladder.scan import Scanner
+from interlocking.recorder.why import why
 
 STEADY_MS, LAMP_MS, THROW_MS, RELEASE_MS, STOOD_MS, PATIENCE_MS = 1000, 1000, 4000, 10_000, 19_000, 60_000
 
@@ -152,6 +153,9 @@ class Frame:
 
     def locks(self):
         return [section for section in SECTIONS if section not in BERTHS and self[f"{section}.locked"]]
+
+    def why(self, tag):
+        return why(self._scanner, self._state, self._state, tag, lambda _: None)["sentence"]
 
     def alarms(self):
         return {tag for tag in self.logic.alarms if self[tag]}

@@ -104,8 +104,7 @@ def test_a_wrong_date_wipes_nothing(tmp_path):
 def test_retention_by_size_warns_when_it_keeps_under_48_hours(tmp_path):
     with recorded(tmp_path, size_bytes=100_000) as run:
         run.wander(20_000)
-        wait_for(
-            lambda: "less than 48 hours" in run.recorder.trouble() and not run.recorder._store._prune_due
-        )
+        wait_for(lambda: not run.recorder._queue and not run.recorder._store._prune_due)
+        assert "less than 48 hours" in run.recorder.trouble()
     report = report_of(tmp_path)
     assert not report.findings and 100 < report.rows < 1000
