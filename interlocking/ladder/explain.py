@@ -9,6 +9,7 @@ Causes come most useful first, by two rules:
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from heapq import heappop, heappush
@@ -96,7 +97,7 @@ def _holds_without(seen: _Seen, coil: str) -> bool:
 
 class _Search:
     def __init__(self, scanner: Scanner, before: State, after: State, wanted: Callable[[str], bool]) -> None:
-        self.wanted = wanted
+        self.wanted, self.first_wanted = wanted, ""
         self.scanner, self.program = scanner, scanner.program
         self.before, self.after = before, after
         self.known: dict[str, _Found] = {}
@@ -112,7 +113,8 @@ class _Search:
                 rung = self.program.rungs[slot - first_coil]
                 self.rungs[slot] = self.solve(rung.expr, slot, iter(self.scanner.block_slots[rung.coil]))
                 behind = _deciding_slots(self.rungs[slot])
-                aside &= not self.wanted(rung.coil)
+                if aside and self.wanted(rung.coil):
+                    aside, self.first_wanted = False, self.first_wanted or rung.coil
                 for cause in behind:
                     heappush(waiting, (aside, forks * len(behind), cause))
 
@@ -251,14 +253,26 @@ class _Search:
         return "its pulse ends" if block.kind not in ("ton", "tof") and not value else text
 
 
-def _pruned(reason: Reason, shown: list[str]) -> Reason:
-    """The search shares branches. The answer spells out each tag once, and the first chain always in full."""
-    repeated = bool(reason.tag) and reason.tag in shown
+def _chain(reason: Reason) -> list[Reason]:
+    chain = [reason]
+    while chain[-1].causes:
+        chain.append(chain[-1].causes[0])
+    return chain
+
+
+def _pruned(reason: Reason, shown: list[str], levels: float = math.inf) -> Reason:
+    """The search shares branches. The answer spells out each tag once, and the first chain always in full.
+
+    What keeps a timer running or a latch held is told only briefly, unless it is a fault.
+    """
+    repeated = levels == 0 or (bool(reason.tag) and reason.tag in shown)
+    if reason.kind in ("timing", "held") and _chain(reason)[-1].kind != "invalid":
+        levels = min(levels, 2 if reason.kind == "held" else 1)
     shown.append(reason.tag)
     causes: list[Reason] = []
     for cause in () if repeated else {(one.tag, one.text): one for one in reason.causes}.values():
         if len(causes) < MAX_CAUSES and len(shown) < MAX_REASONS:
-            causes.append(_pruned(cause, shown))
+            causes.append(_pruned(cause, shown, levels - 1))
     return replace(reason, causes=tuple(causes))
 
 
@@ -271,14 +285,14 @@ def explain(
     """
     search = _Search(scanner, before, after, wanted)
     search.gather(scanner.index[tag])
+    if search.first_wanted:  # by itself first, or a circle through another branch could cut its causes short
+        search.known = {search.first_wanted: search.tag(search.first_wanted, 0)}
     return _pruned(search.tag(tag, 0).reasons[0], [])
 
 
 def sentence(reason: Reason, describe_input: Callable[[str], str | None] = lambda tag: None) -> str:
     """The most useful chain of causes. `describe_input` may say why an input or output is not valid."""
-    chain = [reason]
-    while chain[-1].causes:
-        chain.append(chain[-1].causes[0])
+    chain = _chain(reason)
     last = chain[-1]
     if last.kind == "invalid":
         chain[-1] = replace(last, text=describe_input(last.tag.removesuffix(VALID)) or last.text)
