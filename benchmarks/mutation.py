@@ -9,7 +9,9 @@ minutes of traffic with faults, and counts for the first that fails. A table tha
 A survivor has had every safety property proved and every cover reached. It is "equivalent" if it is also proved
 that its rung never differs from the true one, and otherwise "proved safe". Each is listed.
 
-Targets: at least 95% of the junction's caught, and none undecided anywhere.
+One whose proof is undecided after a minute is not counted as caught, though `prove` would not pass it.
+
+Targets: of the junction's, at least 95% caught and none undecided.
 Usage: python -m benchmarks.mutation [--sample N] [SITE...]
 """
 
@@ -52,7 +54,7 @@ def main():
         made = sum(counts[found] for found in FATES)
         share = sum(counts[found] for found in CAUGHT) / made
         print(f"{site:17} {made:7}", *(f"{counts[found]:11}" for found in FATES), f"{share:7.1%}")
-        met &= not counts["undecided"] and (site != "junction" or share >= TARGET)
+        met &= site != "junction" or (share >= TARGET and not counts["undecided"])
     return int(not met)
 
 

@@ -26,6 +26,7 @@ def command(
     tag: Annotated[str, typer.Argument(metavar="TAG", help="A tag, or a route, signal or section.")],
     state: StateOption,
     at_ms: Annotated[int | None, time_option("--at", "Answer from the record")] = None,
+    every: Annotated[bool, typer.Option("--all", help="Add the tree of every cause.")] = False,
     form: Annotated[Literal["text", "json"], typer.Option("--format")] = "text",
 ) -> None:
     """Explain a tag's value by following the rungs back to the inputs."""
@@ -38,4 +39,5 @@ def command(
         if form == "json":
             print(json.dumps(reply, indent=2))
         else:
-            print("\n".join(map(printable, (reply["sentence"], "", *_tree(reply["reason"], 0)))))
+            tree = ("", *_tree(reply["reason"], 0)) if every else ()
+            print("\n".join(map(printable, (reply["sentence"], *tree))))
