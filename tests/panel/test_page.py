@@ -121,6 +121,15 @@ async def test_no_state_is_shown_without_the_runtime_or_the_server(browser, junc
     assert await states.evaluate_all(shown) == 0
 
 
+async def test_the_mode_is_shown_and_changed(browser, tmp_path):
+    async with running(tmp_path, quick("terminus")) as rig:
+        chooser = (await browser.page(rig.address, "colin")).get_by_label("Mode")
+        await expect(chooser).to_have_value("Fixed")
+        await chooser.select_option("Either")
+        await until(lambda: rig.value("mode.Either"))
+        await expect(chooser).to_have_value("Either")
+
+
 async def test_the_whole_wrong_direction_procedure(browser, tmp_path):
     async with running(tmp_path, quick("terminus")) as rig:
         tram = Tram(rig.world, "A")

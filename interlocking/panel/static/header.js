@@ -14,7 +14,7 @@ function modeChooser({ modes, commandsOf: all }) {
     target.value = selected; // until the interlocking says otherwise
     give(command);
   };
-  const options = ["", ...modes].map(mode => new Option(`Mode: ${mode || "?"}`, mode, mode === selected));
+  const options = ["", ...modes].map(mode => new Option(`Mode: ${mode || "?"}`, mode, mode === selected, mode === selected));
   options[0].hidden = true;
   return element("select", { onchange, name: selected, disabled: !may("controller"), ariaLabel: "Mode" }, options);
 }
