@@ -3,8 +3,9 @@
 Each contact of the junction's generated rungs is removed, and negated, in turn, and each entry of its control table is
 dropped or changed. Of the other sites, the rungs of a kind that the junction lacks are spoilt in the same way.
 
-A mutant meets the tests of `tests/junction` (if it is the junction's), the site's scenarios, the proof and 20
-minutes of traffic with faults, and counts for the first that fails. A table that gives no rungs is not counted.
+A mutant meets the tests of `tests/junction` (if it is the junction's), the site's scenarios, the proof, and
+the site's random traffic from `tests/test_shipped.py`. It counts for the first that fails.
+A table that gives no rungs is not counted.
 
 A survivor has had every safety property proved and every cover reached. It is "equivalent" if it is also proved
 that its rung never differs from the true one, and otherwise "proved safe". Each is listed.

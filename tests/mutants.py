@@ -21,6 +21,7 @@ from interlocking.proof.prove import prove
 from interlocking.proof.site import prove_logic
 from tests.junction import test_degraded, test_equipment, test_routes
 from tests.junction.frame import OTHER, Frame
+from tests.quiet import disturbances
 
 LIMIT_S = 60
 CAUGHT = ("test", "scenario", "proof", "traffic")
@@ -157,7 +158,9 @@ def _fails_a_scenario(site, logic):
 
 
 def _fails_in_traffic(logic):
-    return bool(run_random(logic, 7, 20 * 60_000, faults=True).findings)
+    return bool(
+        disturbances(logic, 1, 15 * 60_000) or run_random(logic, 7, 20 * 60_000, faults=True).findings
+    )
 
 
 def _is_equivalent(site, rung):

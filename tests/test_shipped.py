@@ -13,6 +13,7 @@ from interlocking.field.iomap import load_map
 from interlocking.principles.assemble import load_logic
 from interlocking.proof.site import prove_logic
 from interlocking.runtime.admission import admit
+from tests.quiet import disturbances
 
 HOUR_MS = 3_600_000
 SAFE = [name for name in shipped.site_names() if name != "east-croydon-2012"]
@@ -50,6 +51,11 @@ def test_it_carries_traffic_through_faults(name):
     assert report.findings == [], "\n".join(report.lines)
     assert report.through >= 3
     assert report.faults.total() >= 3
+
+
+@pytest.mark.parametrize("name", SAFE)
+def test_traffic_without_faults_raises_no_alarm(name):
+    assert disturbances(logic_of(name), 1, HOUR_MS // 4) == []
 
 
 def test_the_junction_carries_an_hour_of_traffic_and_a_seed_repeats_it():
