@@ -1,6 +1,6 @@
 format: 1
 name: An automatic signal that is put back stays at stop until its route is asked for
-principles: [M1]
+principles: [R8]
 steps:
   - {expect: S1.shows_proceed, within: 5s}
   - command: S1.cancel

@@ -1,6 +1,6 @@
 format: 1
 name: A turn that is cancelled, or unused while the other end waits, is held for the release time
-principles: [L1, R4]
+principles: [L2, R4]
 steps:
   - command: [S1.request, S4.request]
   - {expect: S1.shows_proceed and S4.shows_proceed, within: 1s, throughout: 70s}
