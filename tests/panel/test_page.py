@@ -61,6 +61,29 @@ async def test_a_controller_logs_in_sets_a_route_and_watches_a_tram_through(brow
     assert [url for url in browser.requested if not url.startswith(junction.address)] == []
 
 
+async def test_a_late_answer_hides_no_refusal(browser, junction):
+    page, held = await browser.page(junction.address, "colin"), []
+
+    async def hold(route):
+        held.append((route, await route.fetch()))
+
+    await page.route("**/api/command", hold, times=1)
+    await choose(page, "S1")
+    await press(page, "Block")
+    await until(lambda: held)
+    await press(page, "Set route")
+    await answered(page, "Set route — refused")
+    route, response = held[0]
+    await route.fulfill(response=response)
+    await answered(page, "Block — taken")
+    await answered(page, "Set route — refused")
+    await expect(page.locator("#answer")).to_have_class("bad")
+
+    await press(page, "Unblock…", confirm=True)
+    await answered(page, "Unblock — taken")
+    await expect(page.locator("#answer")).to_have_class("good")
+
+
 async def test_an_alarm_is_acknowledged_and_played_back(browser, junction):
     page = await browser.page(junction.address, "colin")
     await choose(page, "S1")

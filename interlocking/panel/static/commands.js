@@ -33,13 +33,24 @@ function gist(reason, subject) {
   return links.join(": ");
 }
 
+/** Commands whose waits overlap, newest first. They are told together, since answers come in any order. */
+let recent = [];
+
+function sayRecent() {
+  const kind = ["bad", "dim", "good"].find(kind => recent.some(told => told.kind === kind));
+  say(recent.map(told => told.text).join(" · "), kind, recent.flatMap(told => told.whole ?? []).join("\n"));
+}
+
 export async function send(what, path, body, subject = "") {
-  say(`${what}: sent…`);
+  const told = { text: `${what}: sent…`, kind: "dim" };
+  recent = recent.some(each => each.kind === "dim") ? [told, ...recent] : [told];
+  sayRecent();
   const answer = await post(path, body);
   const outcome = answer.ok ? "taken" : answer.unanswered ? "no answer" : "refused";
   const reason = answer.reason ? `: ${gist(answer.reason, subject)}` : "";
   const [mark, kind] = answer.ok ? ["✓", "good"] : ["✕", "bad"];
-  say(`${mark} ${timeOfDay(live.utcMs)} ${what} — ${outcome}${reason}`, kind, answer.reason);
+  Object.assign(told, { text: `${mark} ${timeOfDay(live.utcMs)} ${what} — ${outcome}${reason}`, kind, whole: answer.reason });
+  sayRecent();
   refreshStatus();
   return answer;
 }
