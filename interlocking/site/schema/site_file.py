@@ -13,7 +13,7 @@ from interlocking.site.schema.layout import GroundFrame, Piece, RouteOptions, Se
 from interlocking.site.schema.movements import Movements
 from interlocking.site.schema.single_lines import SingleLine
 from interlocking.site.schema.streets import Street
-from interlocking.site.schema.terms import Detection, Length, Name, Speed
+from interlocking.site.schema.terms import Detection, Length, Name, Speed, Timezone
 
 Time = Annotated[Milliseconds, Field(gt=0)]
 
@@ -64,6 +64,9 @@ class SiteFile(Schema):
     unsafe: str | None = Field(None, description="Why this site is unsafe on purpose. `run` refuses it.")
     rulebook: Literal["nsw-light-rail", "uk-tramway", "uk-railway"] = Field(
         "nsw-light-rail", description="Its aspects, defaults and design checks."
+    )
+    timezone: Timezone = Field(
+        "UTC", description="Such as Australia/Sydney, for the times that people see. The record stays in UTC."
     )
     cycle: Annotated[Milliseconds, Field(ge=1, le=60_000)] = Field(
         50, description="From one scan to the next."

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from interlocking.files.document import Schema
 from interlocking.files.quantities import Metres, MetresPerSecond
+from interlocking.files.zones import zone
 
 _NAME = re.compile(r"\w[\w:/+-]*( [\w:/+-]+)*")
 _GRADIENT = re.compile(r"([-+]?)(?:(\d{1,2}(?:\.\d+)?) ?%|1 in ([1-9]\d{0,5}))", re.ASCII)
@@ -27,6 +28,7 @@ def _gradient(text: object) -> float:
 
 
 Name = Annotated[str, AfterValidator(_name)]
+Timezone = Annotated[str, AfterValidator(lambda text: zone(text).key)]
 Gradient = Annotated[float, BeforeValidator(_gradient), WithJsonSchema({"type": "string"})]
 Length = Annotated[Metres, Field(gt=0)]
 Speed = Annotated[MetresPerSecond, Field(gt=0)]
