@@ -6,7 +6,7 @@ import pytest
 
 from docs.generate import DOCS, pages, principles
 
-PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 @pytest.mark.parametrize("principle", principles.principles())
@@ -52,4 +52,4 @@ def test_the_worked_example_quotes_lines_that_its_files_have():
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(DOCS.parent)})" not in readme] == []
