@@ -7,10 +7,11 @@ from typing import Annotated, Literal
 
 import typer
 
-from interlocking.cli.log import time_option
+from interlocking.cli.log import ZoneOption, time_ms, time_option
 from interlocking.cli.options import StateOption
 from interlocking.files.errors import printable, unusable
 from interlocking.recorder.playback import why_at
+from interlocking.recorder.reader import open_record
 from interlocking.runtime.client import ask, reading_from
 from interlocking.runtime.protocol import Message
 
@@ -25,14 +26,18 @@ def _tree(reason: Message, depth: int) -> Iterator[str]:
 def command(
     tag: Annotated[str, typer.Argument(metavar="TAG", help="A tag, or a route, signal or section.")],
     state: StateOption,
-    at_ms: Annotated[int | None, time_option("--at", "Answer from the record")] = None,
+    at: Annotated[str | None, time_option("--at", "Answer from the record")] = None,
     every: Annotated[bool, typer.Option("--all", help="Add the tree of every cause.")] = False,
     form: Annotated[Literal["text", "json"], typer.Option("--format")] = "text",
+    timezone: ZoneOption = None,
 ) -> None:
     """Explain a tag's value by following the rungs back to the inputs."""
-    reply = (
-        asyncio.run(ask(state, {"type": "why", "tag": tag})) if at_ms is None else why_at(state, tag, at_ms)
-    )
+    if at is None:
+        reply = asyncio.run(ask(state, {"type": "why", "tag": tag}))
+    else:
+        with open_record(state, timezone) as record:
+            at_ms = time_ms("--at", at, record.zone)
+        reply = why_at(state, tag, at_ms)
     with reading_from(state):
         if reply["type"] != "why":
             raise unusable(state, str(reply["reason"]))

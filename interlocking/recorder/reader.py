@@ -7,16 +7,19 @@ import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
+from datetime import UTC, tzinfo
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from interlocking.files.errors import InputError, unusable
+from interlocking.files.yaml_tree import YamlTree
+from interlocking.files.zones import zone
 from interlocking.ladder.program import Program
 from interlocking.ladder.scan import Scanner, State
 from interlocking.ladder.store import from_json
 from interlocking.recorder.rows import RECORD, Change, Checkpoint, Row, Scan, Seal, refuse_newer
-from interlocking.recorder.wording import utc_text
+from interlocking.recorder.wording import time_text
 
 # What a file that was damaged, or altered by hand, can raise in its readers.
 DAMAGE = (sqlite3.Error, zlib.error, ValueError, LookupError, TypeError, AttributeError, OverflowError)
@@ -42,6 +45,12 @@ class Setup:
     @cached_property
     def scanner(self) -> Scanner:
         return Scanner(self.program)
+
+    @cached_property
+    def zone(self) -> tzinfo:
+        """Only this key is read, so that the site of any release will do."""
+        name = "timezone" in self.text and YamlTree(self.text, self.file).value.get("timezone")
+        return zone(name) if name else UTC
 
 
 class Record:
@@ -73,6 +82,15 @@ class Record:
             self._setups[digest] = Setup(**json.loads(body))
         return self._setups[digest]
 
+    @cached_property
+    def zone(self) -> tzinfo:
+        """That of the site which ran last."""
+        checkpoints = self.checkpoints()
+        return self.setup(checkpoints[-1][1]).zone if checkpoints else UTC
+
+    def _text(self, utc_ms: int) -> str:
+        return time_text(utc_ms, self.zone)
+
     def span(self) -> tuple[int, int]:
         """The first and last times that it covers."""
         query = "SELECT (SELECT min(utc_ms) FROM rows), (SELECT max(utc_ms) FROM rows)"
@@ -88,22 +106,24 @@ class Record:
         found = self.database.execute(query, (utc_ms,)).fetchone()
         checkpoint = found and self.last("kind = 'checkpoint' AND id <= ?", found[0])
         if not checkpoint or utc_ms > last_ms:
-            raise self._uncovered(utc_ms, f"the record runs from {utc_text(first_ms)} to {utc_text(last_ms)}")
+            raise self._uncovered(
+                utc_ms, f"the record runs from {self._text(first_ms)} to {self._text(last_ms)}"
+            )
         rows = list(self.rows("id BETWEEN ? AND ?", checkpoint.id, found[0]))
         if len(rows) != found[0] - checkpoint.id + 1:
             raise ValueError("rows are missing")
         for row in rows:
             if row.kind in ("stop", "gap") and row.utc_ms < utc_ms:
-                raise self._uncovered(utc_ms, f"{row.kind} at {utc_text(row.utc_ms)}: {row.body}")
+                raise self._uncovered(utc_ms, f"{row.kind} at {self._text(row.utc_ms)}: {row.body}")
         return rows
 
     def _uncovered(self, utc_ms: int, cause: str) -> InputError:
-        return unusable(self.path, f"nothing is recorded for {utc_text(utc_ms)}; {cause}")
+        return unusable(self.path, f"nothing is recorded for {self._text(utc_ms)}; {cause}")
 
 
 @contextmanager
-def open_record(state: Path) -> Iterator[Record]:
-    """Read-only. Damage that is met inside the `with` becomes an InputError."""
+def open_record(state: Path, shown_in: tzinfo | None = None) -> Iterator[Record]:
+    """Read-only. Damage that is met inside the `with` becomes an InputError. `shown_in` overrides the site's zone."""
     path = state / RECORD
     if not path.is_file():
         raise unusable(state, f"there is no {RECORD} here")
@@ -112,7 +132,10 @@ def open_record(state: Path) -> Iterator[Record]:
         with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
             with suppress(sqlite3.DatabaseError):  # the first query meets it again, and `replay` reports it
                 refuse_newer(path, database.execute("PRAGMA user_version").fetchone()[0])
-            yield Record(path, database, seal)
+            record = Record(path, database, seal)
+            if shown_in:
+                record.zone = shown_in
+            yield record
     except DAMAGE as error:
         raise unusable(path, f"the record cannot be read: {error}") from None
 

@@ -1,6 +1,6 @@
-"""UTC times, as they are shown and typed."""
+"""Times as people read and type them, in UTC or in a time zone."""
 
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 
 from interlocking.files.units import duration_ms
@@ -24,18 +24,60 @@ def utc_text(utc_ms: int) -> str:
     return f"{_hour_text(utc_ms // 3_600_000)}:{digits[1:3]}:{digits[3:5]}.{digits[5:]}Z"
 
 
-def parse_time_ms(text: str) -> int:
-    """A date and time, the latest such time of day, or a time ago. UTC unless it carries an offset."""
-    now, text = datetime.now(UTC), text.strip()
+def local(utc_ms: int, zone: tzinfo) -> datetime:
+    return (_EPOCH + utc_ms * _MILLISECOND).astimezone(zone)
+
+
+def is_utc(zone: tzinfo) -> bool:
+    return str(zone) == "UTC"
+
+
+@lru_cache(maxsize=1)
+def _minute_text(minutes: int, zone: tzinfo) -> tuple[str, str]:
+    text = local(minutes * 60_000, zone).isoformat()
+    return text[:17], text[19:]
+
+
+def time_text(utc_ms: int, zone: tzinfo) -> str:
+    """Such as 2026-03-01T17:23:28.150+11:00. The offset tells the two passes of a repeated hour apart."""
+    if is_utc(zone):
+        return utc_text(utc_ms)
+    minute, offset = _minute_text(utc_ms // 60_000, zone)
+    return f"{minute}{utc_ms // 1000 % 60:02}.{utc_ms % 1000:03}{offset}"
+
+
+def _latest(text: str, zone: tzinfo, now: datetime) -> datetime:
+    clock = time.fromisoformat(text.zfill(len(text) + (text[1:2] == ":")))
+    zone = clock.tzinfo or zone
+    moment = datetime.combine(now.astimezone(zone).date(), clock, zone)
+    return moment - timedelta(days=to_utc_ms(moment) > to_utc_ms(now))
+
+
+def _only_instant(moment: datetime) -> int:
+    """Daylight saving repeats an hour and skips another, and a guess could be an hour wrong."""
+    first, second = (moment.replace(fold=fold) for fold in (0, 1))
+    if to_utc_ms(first) == to_utc_ms(second):
+        return to_utc_ms(first)
+    said = moment.replace(tzinfo=None).isoformat(" ")
+    if to_utc_ms(first) > to_utc_ms(second):
+        raise ValueError(f"there is no {said} in {moment.tzinfo}, as the clocks go forward over it")
+    raise ValueError(
+        f"{said} comes twice in {moment.tzinfo}, as the clocks go back: "
+        f"write {first.isoformat()} for the first, or {second.isoformat()} for the second"
+    )
+
+
+def parse_time_ms(text: str, zone: tzinfo = UTC, now: datetime | None = None) -> int:
+    """A date and time, the latest such time of day, or a time ago. In `zone` unless it carries an offset."""
+    now, text = now or datetime.now(UTC), text.strip()
     try:
         if text[-1:].islower():
             return to_utc_ms(now) - duration_ms(text)
-        if ":" in text[:3]:
-            clock = time.fromisoformat(text.zfill(len(text) + (text[1:2] == ":")))
-            zone = clock.tzinfo or UTC
-            moment = datetime.combine(now.astimezone(zone).date(), clock, zone)
-            return to_utc_ms(moment - timedelta(days=moment > now))
-        moment = datetime.fromisoformat(text)
-        return to_utc_ms(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
+        moment = _latest(text, zone, now) if ":" in text[:3] else datetime.fromisoformat(text)
     except ValueError:
         raise ValueError(f"'{text}' is not a time such as 2026-03-01T06:23:28Z, 06:23:28 or 10min") from None
+    if not moment.tzinfo and len(text) <= len("2026-03-01"):
+        return to_utc_ms(
+            moment.replace(tzinfo=zone)
+        )  # a day begins once, even if the clocks change at midnight
+    return _only_instant(moment if moment.tzinfo else moment.replace(tzinfo=zone))
