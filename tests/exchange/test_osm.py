@@ -45,7 +45,7 @@ def test_hands_positions_and_bearings_are_true_at_any_latitude(tmp_path, origin,
 def test_lengths_add_up_to_the_track_on_the_map(tmp_path):
     draft = Sketch().way(-200, 0, 40, 200).way(0, 150 + 40j).way(-110 - 40j, 40).draft(tmp_path)
     track = draft.site["track"]
-    assert [track[name]["length"] for name in ("P1", "T1", "P2")] == ["6m", "28m", "6m"]
+    assert [track[name]["length"] for name in ("P1", "T1", "T2", "P2")] == ["6m", "23m", "5m", "6m"]
 
 
 def test_a_way_drawn_backwards_gives_the_same_site(tmp_path):
@@ -88,6 +88,27 @@ def test_track_on_another_level_makes_no_diamond(tmp_path, tags, diamonds):
 def test_points_within_45_m_are_one_junction(tmp_path, apart_m, junctions):
     sketch = Sketch((60.0, 25.0)).way(-200, 0, apart_m, 200).way(0, 150 + 40j).way(apart_m, 200 - 40j)
     assert len(list_junctions(read_osm(sketch.save(tmp_path)))) == junctions
+
+
+def test_the_list_names_the_nearest_stop_on_the_track(tmp_path):
+    sketch = Sketch().way(-200, -90, -40, -20, 0, 70, 900, 999).way(0, 150 + 40j).way(900, 999 + 40j)
+    sketch.tag(-90, railway="tram_stop", name="Far").tag(70, public_transport="stop_position", name="A\tB")
+    sketch.tag(-40, railway="tram_stop").tag(-20, highway="crossing", name="No stop")
+    first, second = sorted(list_junctions(read_osm(sketch.save(tmp_path))))
+    assert first.endswith("0 diamonds, 70 m from A\\tB")
+    assert second.endswith("0 diamonds")
+
+
+def test_joints_stand_clear_so_that_parallel_moves_do_not_conflict(tmp_path):
+    sketch = Sketch().way(-99 + 6j, -30 + 6j, 99 + 6j).way(99, -30, -99)
+    sketch.way(-30 + 6j, -20 + 3j, 60 - 30j).way(50 - 50j, -30)
+    straight = [route for route in routes(sketch.draft(tmp_path)) if "reverse" not in route.points.values()]
+    assert len(straight) == 2
+    assert straight[0].name not in straight[1].conflicts
+
+
+def test_a_tram_that_has_left_by_one_leg_does_not_foul_the_other(tmp_path):
+    assert [route.fouling for route in routes(fork().draft(tmp_path))] == [(), ()]
 
 
 def slip(oneway):

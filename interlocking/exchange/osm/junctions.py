@@ -1,5 +1,7 @@
 """The junctions of a map: their list, and the draft of one."""
 
+from math import inf
+
 from interlocking.exchange.draft import Draft
 from interlocking.exchange.osm.geometry import degrees, distance_m, project
 from interlocking.exchange.osm.network import Node, find_junctions
@@ -7,9 +9,11 @@ from interlocking.exchange.osm.omissions import left_out
 from interlocking.exchange.osm.pieces import Pieces, centre
 from interlocking.exchange.osm.propose import Proposal
 from interlocking.exchange.osm.read import TRAMWAYS, Map
-from interlocking.files.errors import unusable
+from interlocking.files.errors import printable, unusable
 
 NEAR_M = 250
+STOP_M = 500  # a stop further away than this says little of where a junction is
+_MOST_NAME = 60
 CREDIT = "Map data © OpenStreetMap contributors, under the ODbL: https://www.openstreetmap.org/copyright"
 
 
@@ -34,10 +38,29 @@ def _size(pieces: Pieces) -> str:
     return f"{points} set{'s' * (points != 1)} of points, {diamonds} diamond{'s' * (diamonds != 1)}"
 
 
+def _stops(found: Map) -> list[tuple[complex, str]]:
+    """Named stops on the track, which are how people know a junction."""
+    on_track = {node for way in found.tramways for node in way.nodes}
+    return [
+        (project(*found.places[node]), printable(tags["name"][:_MOST_NAME]))
+        for node, tags in found.tags.items()
+        if node in on_track
+        and tags.get("name")
+        and (tags.get("railway") == "tram_stop" or tags.get("public_transport") == "stop_position")
+    ]
+
+
+def _landmark(nodes: list[Node], stops: list[tuple[complex, str]]) -> str:
+    middle = centre(nodes)
+    away_m, name = min(((distance_m(middle, point), name) for point, name in stops), default=(inf, ""))
+    return f", {away_m:.0f} m from {name}" if away_m <= STOP_M else ""
+
+
 def list_junctions(found: Map) -> list[str]:
     """A line for each, the largest first, which begins with what `--near` takes."""
     junctions = sorted(_junctions(found), key=len, reverse=True)
-    return [f"{_place(nodes)}  {_size(Pieces(nodes))}" for nodes in junctions]
+    stops = _stops(found)
+    return [f"{_place(nodes)}  {_size(Pieces(nodes))}{_landmark(nodes, stops)}" for nodes in junctions]
 
 
 def draft_junction(found: Map, latitude: float, longitude: float) -> Draft:

@@ -22,7 +22,7 @@ _GUESSES = {
     "track": f"Lengths and positions are measured from the map. Points are taken as up to {POINTS_M:g} m long, "
     f"powered and locked, with the straighter leg normal. Diamonds are taken as up to {DIAMOND_M:g} m long. "
     f"A clearance ends where the tracks are {CLEAR_M:g} m apart. All track is taken as level. Every section is "
-    "a proposal: one for each set of points or diamond with the plain track after it, and one for each approach.",
+    "a proposal: one for each set of points or diamond with the plain track next to it, and one for each approach.",
     "signals": "Every signal is a proposal. See each on the ground, and give it its `sighting`.",
 }
 
@@ -154,6 +154,10 @@ class Proposal:
             self._link(before, End(name, "a"))
             self._link(End(name, "b"), self._lead(arm.back, ahead_m, inward=True))
             self._signal(End(name, "b"), f"a tram can wait here, clear of {end.piece}")
+        elif ahead_m and berth_m >= 0:
+            # The joint is clear of both pieces, so a tram in one section bars no parallel move in the other.
+            before = self._lead(arm, length_m - ahead_m, inward=False)
+            self._link(before, self._lead(arm.back, ahead_m, inward=True))
         else:
             self._link(self._lead(arm, length_m, inward=False), end)
         if one_way:
@@ -168,7 +172,7 @@ class Proposal:
         """Track that leads away from the junction, with a signal if trams come in by it."""
         end, last, mapped_m = self.pieces.ends[arm], arm.nodes[-1], self._between_m(arm)
         buffer = len(last.arms) == 1 and last.tags.get("railway") == "buffer_stop" and mapped_m <= SIDING_M
-        lead_m = self._foul_m(end) if way_in else 0
+        lead_m = self._foul_m(end)  # a tram beyond the joint is then in the way of no other route
         too_short = buffer and mapped_m < lead_m + BERTH_M
         if too_short:
             way_in, lead_m = False, 0
@@ -176,7 +180,7 @@ class Proposal:
         self.covered_m[arm] = self.pieces.taken_m[arm] + lead_m + length_m
         direction = ("both" if way_out else "in") if way_in else "out" if way_out else "closed"
         prefix = "Stub" if buffer else {"in": "In", "out": "Out"}.get(direction, "Line")
-        joint, name = self._lead(arm, lead_m, inward=True), self._plain(prefix, arm, lead_m, length_m)
+        joint, name = self._lead(arm, lead_m, inward=way_in), self._plain(prefix, arm, lead_m, length_m)
         near, far = (End(name, side) for side in ("ba" if way_in else "ab"))
         self._link(*((near, joint) if way_in else (joint, near)))
         self.draft.note(f"way {arm.stretch.ways[0].id}", "track", name)
