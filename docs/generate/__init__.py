@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from docs.generate import equipment, keys, principles
+from docs.generate import commands, equipment, keys, principles
 
 DOCS = Path(__file__).parent.parent
 _NOTE = "<!-- Written by `make docs`. Change docs/generate, or the code that it reads. -->\n"
@@ -12,6 +12,7 @@ def pages() -> dict[Path, str]:
     writers = {
         "principles.md": principles.page,
         "site-keys.md": keys.page,
+        "commands.md": commands.page,
         "tags.md": equipment.tags_page,
         "alarms.md": equipment.alarms_page,
     }

@@ -12,6 +12,7 @@ from interlocking.build.keys import private_key
 from interlocking.build.seal import sealed
 from interlocking.build.unseal import is_build
 from interlocking.cli.options import MapOption, SiteArgument
+from interlocking.cli.progress import doing
 from interlocking.files.errors import printable, unusable
 from interlocking.maps.iomap import load_map
 from interlocking.maps.reaction import reaction_of
@@ -25,7 +26,7 @@ def _proved(logic: Logic) -> dict[str, Any]:
     from interlocking.proof.report import result_json  # the equipment room has no solvers
     from interlocking.proof.site import prove_logic
 
-    result = prove_logic(logic, stop_at_first=True)
+    result = prove_logic(logic, progress=doing, stop_at_first=True)
     if result.result != "proved":
         text = (
             f"{logic.site.spec.name}: {result.result}, so nothing was built; `interlocking prove` tells why"
@@ -38,7 +39,10 @@ def _proved(logic: Logic) -> dict[str, Any]:
 def command(
     site: SiteArgument,
     io: MapOption,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Write it here, or to - .")],
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="FILE", help="The build to write, or - for standard output."),
+    ],
     proof: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Take this output of `prove --format json` as the proof."),
@@ -55,10 +59,12 @@ def command(
         raise unusable(output, "this is not a build, so it is not overwritten")
     gc.set_threshold(1_000_000)  # a large site is millions of small objects, none of them garbage
     key, logic, io_map = private_key(sign) if sign else None, load_logic(site), load_map(io)
+    doing("checking the design")
     warnings = admit(logic, io_map)
     reaction_ms = reaction_of(io_map, logic.site.spec.cycle).time_ms
     warnings += tipped_by_reaction(logic.site, logic.table, logic.program, reaction_ms)
     proved = check_proof(logic, proof) if proof else None if unproved else _proved(logic)
+    doing("sealing the build")
     data = sealed(logic, io_map, warnings, proved, key)
     if str(output) == "-":
         sys.stdout.buffer.write(data)

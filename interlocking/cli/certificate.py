@@ -19,7 +19,9 @@ def command(
         ),
     ] = None,
     uri: Annotated[str, typer.Option(help="The application URI.", show_default="from host and NAME")] = "",
-    days: Annotated[int, typer.Option(min=1, max=36500, help="How long it is valid.")] = DEFAULT_DAYS,
+    days: Annotated[
+        int, typer.Option(min=1, max=36500, help="For how many days it is valid.")
+    ] = DEFAULT_DAYS,
 ) -> None:
     """Make a certificate for an OPC UA client or server."""
     certificate_path, key_path = make_certificate(name, host or (), uri, days)

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from interlocking.cli.options import SiteArgument
+from interlocking.cli.progress import doing
 from interlocking.files.errors import InputError, Problem, printable
 from interlocking.maps.fit import map_problems
 from interlocking.maps.iomap import load_map
@@ -23,7 +24,7 @@ def command(
         Path | None, typer.Option("--io", metavar="MAP", help="Check this I/O map against it.")
     ] = None,
 ) -> None:
-    """Validate a site and check its design. Exits 1 on a design error, or a map that does not fit."""
+    """Validate a site and check its design."""
     gc.set_threshold(100_000)  # the rungs of a large site are many small objects, none of them garbage
     problems: list[Problem] = []
     try:
@@ -42,6 +43,7 @@ def command(
     if spec.unsafe:
         errors.append(logic.site.problem(f"marked unsafe on purpose: {spec.unsafe}", "unsafe"))
     reaction = reaction_of(io_map, spec.cycle) if io_map else None
+    doing("checking the design")
     findings = design_findings(logic.site, logic.table, program, reaction.time_ms if reaction else 0)
     for kind, found in (("error", errors), ("warning", warnings)):
         sys.stdout.writelines(

@@ -10,6 +10,7 @@ import structlog
 import typer
 
 from interlocking.cli.options import MapOption, SiteArgument, parse_duration_ms
+from interlocking.cli.progress import finished
 from interlocking.commissioning.plan import Point, map_fingerprint, plan
 from interlocking.commissioning.racks import LONGEST_ON_S
 from interlocking.commissioning.session import Session
@@ -71,6 +72,7 @@ def command(
     sheet = Sheet(path, spec.name, map_fingerprint(io_map), plan(io_map, says))
     points = _chosen(sheet, only or [])
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.CRITICAL))
+    finished()
     terminal = Terminal()
     terminal.catch_signals()
     for line in (*map(str, warnings), f"{spec.name}, map {sheet.fingerprint}", f"So far {sheet.summary}."):

@@ -9,6 +9,7 @@ import uvloop
 from interlocking import shipped
 from interlocking.build.admission import admit
 from interlocking.cli.options import ForOption
+from interlocking.cli.progress import doing
 from interlocking.emulator.demo.children import ChildEnded
 from interlocking.emulator.demo.show import show
 from interlocking.emulator.live import until_signalled
@@ -46,15 +47,17 @@ def command(
         str, typer.Argument(metavar="[SITE]", help="A shipped site's name, or a site file or its folder.")
     ] = "junction",
     for_ms: ForOption = None,
-    seed: Annotated[int, typer.Option(help="Of the traffic.")] = 1,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same traffic.")] = 1,
 ) -> None:
     """Run a site with emulated racks and trams, and the panel."""
     logic, io_map, gate_maps = _chosen(name)
+    doing("checking the design")
     admit(logic, io_map)
     world = world_for(logic, seed)
+    doing("starting the devices")
     start_logging()
     try:
-        uvloop.run(until_signalled(show(logic, world, io_map, gate_maps, for_ms)))
+        uvloop.run(until_signalled(show(logic, world, io_map, gate_maps, for_ms, doing)))
     except ChildEnded as ended:
         typer.echo("\n".join(map(printable, str(ended).splitlines())), err=True)
         raise typer.Exit(1) from None

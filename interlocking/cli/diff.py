@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from interlocking.build.unseal import logic_of
+from interlocking.cli.progress import doing
 from interlocking.ladder.store import fingerprint
 from interlocking.principles.changes import changes
 
@@ -14,8 +15,11 @@ def command(
     old: Annotated[Path, typer.Argument(metavar="OLD", help="The site file or build as it was.")],
     new: Annotated[Path, typer.Argument(metavar="NEW", help="The site file or build as it is.")],
 ) -> None:
-    """Compare two sites by routes, conditions and rungs. Exits 1 if they differ."""
-    before, after = logic_of(old), logic_of(new)
+    """Compare two sites by routes, conditions and rungs."""
+    before = logic_of(old)
+    doing("reading the new site")
+    after = logic_of(new)
+    doing("comparing the sites")
     found = changes(before, after)
     for heading, lines in found.items():
         print(heading, *lines, "", sep="\n")

@@ -10,6 +10,7 @@ import typer
 
 from interlocking.build.unseal import logic_of
 from interlocking.cli.options import SiteOrBuildArgument
+from interlocking.cli.progress import doing, finished
 from interlocking.drawing.paper import drawing_svg
 from interlocking.drawing.watch import watching_server
 from interlocking.files.errors import unusable
@@ -18,6 +19,7 @@ from interlocking.site.checks import design_findings
 
 def _drawn(site: Path, output: Path | None) -> str:
     logic = logic_of(site)
+    doing("laying out the diagram")
     svg = drawing_svg(
         logic.site, logic.table, logic.program, design_findings(logic.site, logic.table, logic.program)
     )
@@ -32,12 +34,15 @@ def _drawn(site: Path, output: Path | None) -> str:
 def command(
     site: SiteOrBuildArgument,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE.svg", help="Write it here.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE.svg", help="Write it here, and not to standard output."),
     ] = None,
     watch: Annotated[
         bool, typer.Option("--watch", help="Serve it on loopback, and redraw as the file is saved.")
     ] = False,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="For --watch. 0 takes a free one.")] = 0,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The port for --watch. 0 takes a free one.")
+    ] = 0,
 ) -> None:
     """Draw a site's track as SVG, with its design findings."""
     gc.set_threshold(100_000)  # the rungs of a large site are many small objects, none of them garbage
@@ -45,6 +50,7 @@ def command(
         raise unusable(output, "the drawing is SVG, so give a name that ends in .svg")
     if watch:
         file = site / "site.yaml" if site.is_dir() else site
+        finished()
         file.stat()  # a mistyped name is refused here, and not on the page
         with watching_server(file, lambda: _drawn(site, output), port) as server, suppress(KeyboardInterrupt):
             print(f"http://127.0.0.1:{server.server_port}/", flush=True)

@@ -7,6 +7,7 @@ import typer
 import uvloop
 
 from interlocking.cli.options import ForOption, MapOption, SiteArgument
+from interlocking.cli.progress import finished
 from interlocking.emulator.live import until_signalled
 from interlocking.emulator.stand import emulate
 from interlocking.emulator.trackside import world_for
@@ -23,7 +24,7 @@ def command(
     io: MapOption,
     for_ms: ForOption = None,
     trams: Annotated[bool, typer.Option(help="Run random traffic.")] = True,
-    seed: Annotated[int, typer.Option(help="Of the traffic.")] = 1,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same traffic.")] = 1,
     do: Annotated[
         list[str] | None,
         typer.Option(
@@ -40,6 +41,7 @@ def command(
     if errors:
         raise InputError(*errors)
     contacts = [load_gate_map(path).contacts for path in gate or ()]
+    finished()
     start_logging()
     world = world_for(logic, seed)
     uvloop.run(until_signalled(emulate(world, [io_map, *contacts], trams, do or [], for_ms)))

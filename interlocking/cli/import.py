@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from interlocking.cli.progress import doing
 from interlocking.exchange.draft import Draft
 from interlocking.exchange.xml import open_bounded, root_of
 from interlocking.files.errors import printable, unusable
@@ -54,6 +55,7 @@ def _from_map(file: Path, kind: str, near: str | None, output: Path | None) -> D
 
     place = None if near is None else _place(near)
     found = read_pbf(file) if kind == "pbf" else read_osm(file)
+    doing("drafting the junction" if place else "finding the junctions")
     if place:
         return draft_junction(found, *place)
     print(*list_junctions(found), sep="\n")

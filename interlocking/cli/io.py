@@ -167,9 +167,7 @@ def command(
         list[str] | None, typer.Option(metavar="NAME", help="Only this device. May be repeated.")
     ] = None,
     for_ms: ForOption = None,
-    once: Annotated[
-        bool, typer.Option("--once", help="Print one table and stop. Exits 1 if a device is down.")
-    ] = False,
+    once: Annotated[bool, typer.Option("--once", help="Print one table and stop.")] = False,
     browse: Annotated[
         bool, typer.Option("--browse", help="List the namespaces and node ids of the OPC UA servers.")
     ] = False,

@@ -9,6 +9,7 @@ import typer
 
 from interlocking.build.unseal import logic_of
 from interlocking.cli.options import SiteOrBuildArgument
+from interlocking.cli.progress import doing
 from interlocking.exchange.plcopen.located import locate
 from interlocking.exchange.plcopen.project import program_plcopen
 from interlocking.files.errors import InputError, unusable, warning_line
@@ -56,6 +57,7 @@ def command(
     if io and form is not Format.ST:
         raise typer.BadParameter("it goes only with --format st", param_hint="--io")
     logic = logic_of(site)
+    doing(f"writing {len(logic.program.rungs):,} rungs")
     spec = logic.site.spec
     if form is Format.HTML:
         text = program_html(logic.program, spec.name)

@@ -1,34 +1,48 @@
 """The `interlocking` command. Only the chosen command's module is imported, so `run` loads no prover."""
 
 import sys
-from importlib import import_module
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-import typer
+from interlocking.cli import progress
+from interlocking.cli.catalogue import ENTRIES
+from interlocking.cli.help import overview
+from interlocking.files.errors import printable, reported, unknown
 
-from interlocking.files.errors import reported
+if TYPE_CHECKING:
+    import typer
 
-# Each name is a module of this package, with a function `command` or a group `app`.
-COMMANDS = (
-    *("demo", "new", "check", "table", "ladder", "prove", "test", "diff", "tags", "schedule", "schema"),
-    *("emulate", "commission", "run", "gate", "panel", "status", "log", "why", "replay", "io"),
-    *("build", "certificate", "user", "import", "draw", "pack"),
-)
+_HELP = ("--help", "-h", "help")
+_VERSION = ("--version", "-V", "version")
 
 
-def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-    app.callback(help="A soft interlocking for tramways and light rail.")(lambda: None)
-    for name in names:
-        module = import_module(f"interlocking.cli.{name}")
-        if hasattr(module, "app"):
-            app.add_typer(module.app, name=name)
-        else:
-            app.command(name)(module.command)
-    return app
+def build_app(names: Iterable[str] = ENTRIES) -> "typer.Typer":
+    from interlocking.cli import app  # which the list of commands need not wait for
+
+    return app.build_app(names)
+
+
+def _without_command(word: str | None) -> int:
+    if word in _VERSION:
+        from importlib.metadata import version
+
+        print(f"interlocking {version('interlocking')}")
+    elif word is None or word in _HELP:
+        print(overview())
+    else:
+        kind, known = ("option", (_HELP[0], _VERSION[0])) if word.startswith("-") else ("command", ENTRIES)
+        print(printable(f"interlocking: {unknown(kind, word, known)}"), file=sys.stderr)
+        print("`interlocking --help` lists the commands.", file=sys.stderr)
+    return 0 if word in (*_HELP, *_VERSION) else 2
 
 
 def main() -> None:
     """Exit status: 0 fine, 1 a finding, 2 unusable input."""
-    chosen = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
+    words = sys.argv[1:]
+    if len(words) > 1 and words[0] in _HELP:
+        words = [*words[1:], "--help"]
     with reported():
-        build_app(chosen or COMMANDS)(prog_name="interlocking")
+        if not words or words[0] not in ENTRIES:
+            sys.exit(_without_command(words[0] if words else None))
+        with progress.shown("" if words[-1] in _HELP[:2] else ENTRIES[words[0]].doing):
+            build_app(words[:1])(words, prog_name="interlocking")

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from interlocking.cli.options import SiteArgument
+from interlocking.cli.progress import doing
 from interlocking.exchange.pack.contents import Sources, gather
 from interlocking.exchange.pack.folder import require_room, write_folder
 from interlocking.exchange.pack.proof import prove, read_proof
@@ -50,7 +51,7 @@ def command(
         bool, typer.Option("--untested", help="Do not run the checks or the scenarios. The pack says so.")
     ] = False,
 ) -> None:
-    """Write a site's design pack. Exits 1 if it records an error, a failed test or a failed proof."""
+    """Write a site's design pack."""
     if proof and unproved:
         raise typer.BadParameter("give it or --proof, but not both", param_hint="--unproved")
     gc.set_threshold(100_000)  # a large site is many small objects, and few of them are garbage
@@ -62,9 +63,11 @@ def command(
     )
     gate_maps = _gate_maps(logic, gate or [path for path in beside if path.is_file()])
     require_room(output, (DOCUMENT, WORKBOOK))  # before the slow work
-    played = scenarios(logic, not untested)
-    result = read_proof(logic, proof) if proof else None if unproved else prove(logic)
+    played = scenarios(logic, not untested, doing)
+    result = read_proof(logic, proof) if proof else None if unproved else prove(logic, doing)
+    doing("checking the design and making the test sheets")
     pack = gather(Sources(logic, io_map, gate_maps, result, proof, played, not untested))
+    doing("writing the documents")
     write_folder(output, dict(pack_files(pack)))
     for item in ("Design findings", "Proof", "Test sheets", "Scenarios"):
         print(printable(f"{item + ':':17}{pack.summary[item]}"))

@@ -30,13 +30,20 @@ def command(
     host: Annotated[
         str, typer.Option(help="The address to listen on. Off loopback it needs TLS.")
     ] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8080,
-    certificate: Annotated[Path | None, typer.Option(metavar="FILE", help="For TLS, in PEM.")] = None,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The port to listen on. 0 takes a free one.")
+    ] = 8080,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The certificate for TLS, in PEM.")
+    ] = None,
     key: Annotated[Path | None, typer.Option(metavar="FILE", help="The certificate's private key.")] = None,
     one_time_login: Annotated[
         bool, typer.Option("--one-time-login", help="Put a login for one browser in the printed address.")
     ] = False,
-    faults: Annotated[Path | None, typer.Option(metavar="SOCKET", help="The demo's emulator.")] = None,
+    faults: Annotated[
+        Path | None,
+        typer.Option(metavar="SOCKET", help="The demo's emulator, so that the page can inject faults."),
+    ] = None,
     for_ms: ForOption = None,
 ) -> None:
     """Serve the control-room page of a running interlocking, and print its address."""

@@ -4,8 +4,6 @@ import gc
 import json
 import signal
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -14,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from interlocking.cli.options import SiteArgument, parse_duration_ms
+from interlocking.cli.progress import doing
 from interlocking.emulator.scenarios.staging import stage
 from interlocking.files.document import Document, load_document
 from interlocking.files.errors import warning_line
@@ -61,7 +60,10 @@ def command(
     ] = None,
     save: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Save every counterexample here. Otherwise one is saved in ."),
+        typer.Option(
+            metavar="DIR",
+            help="Save every counterexample here. Otherwise one is saved in the current folder.",
+        ),
     ] = None,
     first: Annotated[bool, typer.Option("--first", help="Stop at the first counterexample.")] = False,
     search: Annotated[
@@ -72,7 +74,7 @@ def command(
         bool, typer.Option("--diagnose", help="List what induction dropped, with the state that breaks it.")
     ] = False,
     aiger: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Export the circuit that was proved.")
+        Path | None, typer.Option(metavar="FILE", help="Export the circuit that was proved, as AIGER.")
     ] = None,
     aiger_exact: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Export it with timers that count milliseconds.")
@@ -85,23 +87,22 @@ def command(
     linger_s = _LINGER_S if time_limit_ms is None else limit_s
     if wires and not neighbour:
         raise typer.BadParameter("it needs a NEIGHBOUR", param_hint="--wires")
-    with _progress_display() as progress:
-        logic, other = load_logic(site), load_logic(neighbour) if neighbour else None
-        documents: list[Document[Any]] = [each.site.document for each in (logic, other) if each]
-        documents += [load_document(wires, WiresFile)] if wires else []
-        sys.stderr.writelines(f"{warning_line(each)}\n" for read in documents for each in read.warnings)
-        if aiger_exact:
-            export_exact(*_claimed(logic, other, wires), aiger_exact)
-        prove = partial(prove_neighbours, logic, other, wires) if other else partial(prove_logic, logic)
-        result = prove(
-            limit_s,
-            progress,
-            stop_at_first=first,
-            linger_s=linger_s,
-            search=search,
-            diagnose=diagnose,
-            aiger=aiger,
-        )
+    logic, other = load_logic(site), load_logic(neighbour) if neighbour else None
+    documents: list[Document[Any]] = [each.site.document for each in (logic, other) if each]
+    documents += [load_document(wires, WiresFile)] if wires else []
+    sys.stderr.writelines(f"{warning_line(each)}\n" for read in documents for each in read.warnings)
+    if aiger_exact:
+        export_exact(*_claimed(logic, other, wires), aiger_exact)
+    prove = partial(prove_neighbours, logic, other, wires) if other else partial(prove_logic, logic)
+    result = prove(
+        limit_s,
+        doing,
+        stop_at_first=first,
+        linger_s=linger_s,
+        search=search,
+        diagnose=diagnose,
+        aiger=aiger,
+    )
     saved: dict[str, Path] = {}
     name = " and ".join(each.site.spec.name for each in (logic, other) if each)
     try:
@@ -129,23 +130,10 @@ def _save(
     saved: dict[str, Path],
 ) -> None:
     if refuted := shortest_first(result):
+        doing("acting out the counterexample")
         site_file, claimed = Path(logic.site.document.file), _claimed(logic, other, wires)
         beside = {"neighbour": Path(other.site.document.file), "wires": wires} if other else {}
         staged = {v.name: stage(logic, v, _STAGING_S) for v in refuted[:MOST_STORIES] if not other}
         for verdict in refuted if folder else [min(refuted, key=lambda v: not staged.get(v.name))]:
             scenario = staged.get(verdict.name)
             saved[verdict.name] = save_trace(folder or Path(), site_file, verdict, *claimed, beside, scenario)
-
-
-@contextmanager
-def _progress_display() -> Iterator[Callable[[str], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
-    columns = (SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=Console(stderr=True), transient=True) as display:
-        task = display.add_task("reading the site", total=None)
-        yield lambda text: display.update(task, description=text)

@@ -7,6 +7,7 @@ import typer
 
 from interlocking.build.unseal import logic_of
 from interlocking.cli.options import StateOption
+from interlocking.cli.progress import doing
 from interlocking.files.errors import printable
 from interlocking.ladder.scan import Scanner
 from interlocking.recorder.compare import differences
@@ -23,10 +24,12 @@ def _compare(record: Record, other: Scanner, site: Path) -> int:
     if absent := [tag for tag in other.program.inputs if tag not in recorded]:
         print(printable(f"not in the record, so taken as invalid: {', '.join(absent)}"))
     count = 0
+    doing(f"trying {site} on the record")
     for count, (utc_ms, output, was) in enumerate(differences(record, other), 1):
         if count <= _SHOWN:
             states = ("on", "off") if was else ("off", "on")
             print(printable(f"{utc_text(utc_ms)}  {output} was {states[0]}, and would have been {states[1]}"))
+            doing(f"trying {site} on the record")
     shown = f"; the first {_SHOWN} are shown" if count > _SHOWN else ""
     print(printable(f"{site}: {count or 'no'} differences in the outputs{shown}"))
     return count
@@ -42,7 +45,7 @@ def command(
     """Run the recorded inputs through the recorded logic, and check the record's chain."""
     other = Scanner(logic_of(site).program) if site else None
     with open_record(state) as record:
-        report = replay(record)
+        report = replay(record, doing)
         marked = (*(f"gap at {gap}" for gap in report.gaps), *(f"step at {step}" for step in report.steps))
         for line in (*marked, *report.findings[:_SHOWN]):
             print(printable(line))

@@ -11,6 +11,7 @@ import typer
 
 from interlocking.build.unseal import logic_of
 from interlocking.cli.options import SiteOrBuildArgument
+from interlocking.cli.progress import doing
 from interlocking.files.errors import unusable
 from interlocking.files.sheets import write_csv, write_xlsx
 from interlocking.principles.logic import Logic
@@ -43,11 +44,13 @@ def command(
     site: SiteOrBuildArgument,
     form: Annotated[Format, typer.Option("--format")] = Format.TEXT,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write it here.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write it here, and not to standard output."),
     ] = None,
 ) -> None:
     """Print a site's control table."""
     logic = logic_of(site)
+    doing(f"writing {len(logic.table.routes):,} routes")
     if output is None and form is Format.XLSX and sys.stdout.isatty():
         raise unusable(site, "a workbook cannot be shown on a terminal: add --output FILE")
     if output is None:

@@ -64,7 +64,11 @@ def command(
     ] = None,
     form: Annotated[
         Form | None,
-        typer.Option("--format", help="yaml is a draft map.", show_default="by the file's name, else csv"),
+        typer.Option(
+            "--format",
+            help="A list to fill in, or with yaml a draft map.",
+            show_default="by the file's name, else csv",
+        ),
     ] = None,
     opcua: Annotated[
         list[str] | None,
@@ -72,12 +76,17 @@ def command(
     ] = None,
     racks: Annotated[
         int | None,
-        typer.Option(min=1, max=MAX_DEVICES - 1, help="Racks in a map.", show_default="one for 64 points"),
+        typer.Option(
+            min=1, max=MAX_DEVICES - 1, help="How many racks a map has.", show_default="one for 64 points"
+        ),
     ] = None,
     port: Annotated[
         int | None,
         typer.Option(
-            min=1, max=0xFFFF - MAX_DEVICES, help="Of a map's first rack.", show_default=str(FIRST_PORT)
+            min=1,
+            max=0xFFFF - MAX_DEVICES,
+            help="The port of a map's first rack.",
+            show_default=str(FIRST_PORT),
         ),
     ] = None,
 ) -> None:

@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
-from interlocking.cli.options import ForOption
+from interlocking.cli.options import parse_duration_ms
+from interlocking.cli.progress import doing
 from interlocking.emulator.random_run import run_random
 from interlocking.emulator.scenarios.junit import junit_xml
 from interlocking.emulator.scenarios.run import Outcome, find_scenarios, run_scenario
 from interlocking.emulator.timeline import clock_text
+from interlocking.files.durations import duration_text
 from interlocking.files.errors import InputError, printable, unusable, warning_line
 from interlocking.principles.assemble import load_logic
 
@@ -24,7 +26,16 @@ def command(
         Path | None, typer.Option(metavar="SITE", help="Run random traffic on this site.")
     ] = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same random run.")] = 1,
-    duration_ms: ForOption = None,
+    duration_ms: Annotated[
+        int | None,
+        typer.Option(
+            "--for",
+            metavar="TIME",
+            parser=parse_duration_ms,
+            help="How much random traffic to run.",
+            show_default="1h",
+        ),
+    ] = None,
     faults: Annotated[bool, typer.Option(help="Give a random run single faults.")] = True,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML.")] = None,
 ) -> None:
@@ -35,7 +46,9 @@ def command(
         raise typer.BadParameter("--for is the length of a --random run, and must be more than 0s")
     outcomes: list[Outcome] = []
     refused: list[Outcome] = []
-    for path in find_scenarios(paths or ()):
+    found = find_scenarios(paths or ())
+    for number, path in enumerate(found, 1):
+        doing(f"scenario {number} of {len(found)}: {path}")
         try:
             outcomes.append(_shown(run_scenario(path)))
         except InputError as error:
@@ -54,7 +67,11 @@ def command(
 
 
 def _random_outcome(site: Path, seed: int, duration_ms: int, faults: bool) -> Outcome:
-    report = run_random(load_logic(site), seed, duration_ms, faults)
+    def tell(now_ms: int) -> None:
+        doing(f"random traffic: {now_ms / duration_ms:.0%} of {duration_text(duration_ms)}")
+
+    doing("reading the site")
+    report = run_random(load_logic(site), seed, duration_ms, faults, tell)
     if not report.trams:
         raise unusable(
             site, "no tram can run here: no boundary leads onto the track, and no signal has a berth"

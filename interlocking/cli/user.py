@@ -11,7 +11,7 @@ from interlocking.panel.users import Role, checked_name, editing_users, new_user
 
 app = typer.Typer(help="Add, remove and list the panel's users.", no_args_is_help=True)
 
-NameArgument = Annotated[str, typer.Argument(metavar="NAME")]
+NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The name to log in with.")]
 FolderOption = Annotated[
     Path | None, typer.Option("--state", metavar="DIR", help="The runtime's state folder.")
 ]

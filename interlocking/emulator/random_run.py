@@ -54,6 +54,7 @@ class RandomRun:
         self.faults: Counter[str] = Counter()
         self._controller_ms = EVERY_MS
         self._end_ms = NEVER_MS
+        self.progress: Callable[[int], None] = lambda now_ms: None
         self._keys = [tag for tag in logic.commands if tag.endswith((".key_normal", ".key_reverse"))]
         self._keying = False  # someone is turning the keys of points without looking
 
@@ -86,6 +87,7 @@ class RandomRun:
             if world.now_ms >= until_ms:
                 return True
             self._controller_ms = world.now_ms + EVERY_MS
+            self.progress(world.now_ms)
             self._ask(self.controller.commands())
             if self._keying:
                 self._ask([world.random.choice(self._keys)], " by mistake")
@@ -202,5 +204,13 @@ class RandomRun:
         return mend_and_tell
 
 
-def run_random(logic: Logic, seed: int, duration_ms: int, faults: bool = False) -> Report:
-    return RandomRun(logic, seed).run(duration_ms, faults)
+def run_random(
+    logic: Logic,
+    seed: int,
+    duration_ms: int,
+    faults: bool = False,
+    progress: Callable[[int], None] | None = None,
+) -> Report:
+    run = RandomRun(logic, seed)
+    run.progress = progress or run.progress
+    return run.run(duration_ms, faults)

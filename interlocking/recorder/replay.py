@@ -1,7 +1,7 @@
 """Checks a record: that its chain is whole, and that its logic gives every recorded value again."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -87,7 +87,7 @@ def _mismatch(scanner: Scanner, row: Row, replayed: tuple[bool, ...], recorded: 
     return f"row {row.id} at {utc_text(row.utc_ms)} does not follow from the logic: {what}"
 
 
-def _solve(record: Record, report: Report) -> None:
+def _solve(record: Record, report: Report, progress: Callable[[str], None]) -> None:
     running: tuple[Scanner, State] | None = None  # after a finding, unknown until the next checkpoint
     for row in _chained(record, report):
         if row is None:
@@ -98,6 +98,7 @@ def _solve(record: Record, report: Report) -> None:
         elif row.kind == "clock":
             report.steps.append(f"{utc_text(row.utc_ms)}: {row.body}")
         elif row.kind == "checkpoint":
+            progress(f"replaying: {report.rows:,} rows, as far as {utc_text(row.utc_ms)}")
             checkpoint = checkpoint_of(row)
             if running and checkpoint.cause == "interval" and running[1] != checkpoint.state:
                 report.findings.append(_mismatch(running[0], row, running[1].values, checkpoint.state.values))
@@ -123,11 +124,12 @@ def _check_indexes(record: Record, report: Report) -> None:
             report.findings.append(f"the index of rows {start} to {end} is altered")
 
 
-def replay(record: Record) -> Report:
+def replay(record: Record, progress: Callable[[str], None] = lambda _: None) -> Report:
     report = Report()
     try:
         record.database.execute("BEGIN")  # one view of it, though the runtime writes and prunes meanwhile
-        _solve(record, report)
+        _solve(record, report, progress)
+        progress("checking the indexes")
         _check_indexes(record, report)
         if not report.rows and not report.findings:
             report.findings.append("the record is empty")

@@ -1,7 +1,7 @@
 """Starts everything, and runs it until the time is up."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AsyncExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -36,7 +36,12 @@ def _patient(device: Device) -> Device:
 
 
 async def show(
-    logic: Logic, world: World, io_map: IoMap, gate_maps: Mapping[str, Path], for_ms: int | None
+    logic: Logic,
+    world: World,
+    io_map: IoMap,
+    gate_maps: Mapping[str, Path],
+    for_ms: int | None,
+    progress: Callable[[str], None] = lambda _: None,
 ) -> None:
     """The time counts from the runtime's first scan. Raises ChildEnded if the runtime ends."""
     plant = LivePlant(world)
@@ -46,7 +51,7 @@ async def show(
         state, io = children.folder / "state", children.folder / "io.yaml"
         state.mkdir()
         room = ControlRoom(logic, world, state)
-        view = View(world, room)
+        view = View(world, room, progress)
         devices = await stack.enter_async_context(Devices(io_map, plant, free_ports=True))
         io.write_text(devices.map_text())
         drafted = {

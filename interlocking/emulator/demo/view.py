@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Callable
 
 from rich.console import Console, Group
 from rich.live import Live
@@ -16,13 +17,17 @@ from interlocking.files.errors import printable
 _BAR_CELLS = 24
 _EVENTS = 8
 _FRAME_S = 0.25
+_STARTING = "starting the runtime"
 
 
 class View:
-    def __init__(self, world: World, room: ControlRoom) -> None:
+    def __init__(
+        self, world: World, room: ControlRoom, progress: Callable[[str], None] = lambda _: None
+    ) -> None:
         self.zero_ms = 0
         self._world = world
         self._room = room
+        self._progress = progress
         self._console = Console()
         self._live = self._console.is_interactive and self._console.file.isatty()
         self._events: deque[str] = deque(maxlen=_EVENTS)
@@ -41,6 +46,10 @@ class View:
 
     async def run(self) -> None:
         if not self._live:
+            while not self._room.scanning.is_set():
+                self._progress(_STARTING)
+                await asyncio.sleep(_FRAME_S)
+            self._progress("")
             await asyncio.Event().wait()
         with Live(console=self._console, auto_refresh=False, vertical_overflow="crop") as live:
             while True:
@@ -54,6 +63,7 @@ class View:
             trams = ", ".join(f"{t.name} {t.speed_mps * 3.6:.0f} km/h" for t, _ in world.on.get(piece, ()))
             track.add_row(Text(piece), self._bar(piece), self._equipment(piece), Text(trams, no_wrap=True))
         state = "running" if room.value("site.started") else "start-up locking"
+        state = state if room.scanning.is_set() else _STARTING
         counts = f"{state}, {world.through} through, {len(world.accidents)} accidents. Ctrl-C stops."
         alarms = (Text(f"alarm: {printable(text)}", "bold red") for text in room.alarms.values())
         events = (Text(line, "dim", no_wrap=True) for line in self._events)

@@ -1,6 +1,7 @@
 """What the pack says of the proof: its result, assumptions and claims."""
 
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
@@ -63,14 +64,16 @@ def read_proof(logic: Logic, path: Path) -> Proof:
     return proof
 
 
-def prove(logic: Logic) -> Proof:
+def prove(logic: Logic, progress: Callable[[str], None] | None = None) -> Proof:
     try:
         from interlocking.proof.report import result_json
         from interlocking.proof.site import prove_logic
     except ModuleNotFoundError as error:
         cause = f"{error.name} is missing: install the extra `proof`, or give --proof FILE or --unproved"
         raise unusable("pack", cause) from None
-    return Proof.model_validate(result_json(logic.site.spec.name, prove_logic(logic, linger_s=5), {}))
+    return Proof.model_validate(
+        result_json(logic.site.spec.name, prove_logic(logic, progress=progress, linger_s=5), {})
+    )
 
 
 def verdict(proof: Proof | None) -> str:

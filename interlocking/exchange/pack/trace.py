@@ -1,7 +1,7 @@
 """Each principle, traced to this site's rungs, claims and scenarios."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,14 +23,15 @@ class Scenario(NamedTuple):
     cause: str = ""
 
 
-def scenarios(logic: Logic, run: bool) -> list[Scenario]:
+def scenarios(logic: Logic, run: bool, progress: Callable[[str], None] = lambda _: None) -> list[Scenario]:
     """Those in the folder `scenarios` beside the site file that are of this site."""
-    site, found = Path(logic.site.document.file), []
+    site, found = Path(logic.site.document.file), list[Scenario]()
     for path in sorted(site.parent.glob("scenarios/**/*.y*ml")):
         if path.suffix not in (".yaml", ".yml") or path.name == "site.yaml" or is_counterexample(path):
             continue
         document = load_scenario(path)
         if (document.value.site or site.name == "site.yaml") and site_of(document).samefile(site):
+            progress(f"scenario {len(found) + 1}: {path.name}")
             lines = run_scenario(path, logic).lines if run else []
             result, cause = ("FAILED", lines[0].removeprefix(f"{path.parent}/")) if lines else ("passed", "")
             spec = document.value
