@@ -1,4 +1,4 @@
-"""`why`: from a tag back to the inputs, now or at a recorded time."""
+"""`why`: what is in the way of a route, or what gave a tag its value, now or at a recorded time."""
 
 import asyncio
 import json
@@ -9,10 +9,10 @@ import typer
 
 from interlocking.cli.log import ZoneOption, time_ms, time_option
 from interlocking.cli.options import StateOption
-from interlocking.files.errors import printable, unusable
+from interlocking.files.errors import printable
 from interlocking.recorder.playback import why_at
 from interlocking.recorder.reader import open_record
-from interlocking.runtime.client import ask, reading_from
+from interlocking.runtime.asking import ask_why
 from interlocking.runtime.protocol import Message
 
 
@@ -24,25 +24,28 @@ def _tree(reason: Message, depth: int) -> Iterator[str]:
 
 
 def command(
-    tag: Annotated[str, typer.Argument(metavar="TAG", help="A tag, or a route, signal or section.")],
+    tag: Annotated[
+        str, typer.Argument(metavar="TAG", help="A route, signal, section or T-light, or any tag.")
+    ],
     state: StateOption,
     at: Annotated[str | None, time_option("--at", "Answer from the record")] = None,
-    every: Annotated[bool, typer.Option("--all", help="Add the tree of every cause.")] = False,
-    form: Annotated[Literal["text", "json"], typer.Option("--format")] = "text",
+    every: Annotated[
+        bool, typer.Option("--all", help="Add the rungs behind it, back to the inputs.")
+    ] = False,
+    form: Annotated[Literal["text", "json"], typer.Option("--format", help="JSON is for programs.")] = "text",
     timezone: ZoneOption = None,
 ) -> None:
-    """Explain a tag's value by following the rungs back to the inputs."""
+    """Tell what is in the way of a route or signal, or what gave a tag its value."""
     if at is None:
-        reply = asyncio.run(ask(state, {"type": "why", "tag": tag}))
+        reply = asyncio.run(ask_why(state, tag))
     else:
         with open_record(state, timezone) as record:
             at_ms = time_ms("--at", at, record.zone)
         reply = why_at(state, tag, at_ms)
-    with reading_from(state):
-        if reply["type"] != "why":
-            raise unusable(state, str(reply["reason"]))
-        if form == "json":
-            print(json.dumps(reply, indent=2))
-        else:
-            tree = ("", *_tree(reply["reason"], 0)) if every else ()
-            print("\n".join(map(printable, (reply["sentence"], *tree))))
+    if form == "json":
+        print(json.dumps(reply, indent=2))
+        return
+    obstacles = [f"  {obstacle['text']}" for obstacle in reply["obstacles"]]
+    tree = ("", *_tree(reply["reason"], 0)) if every else ()
+    lines = (f"{reply['state']}:" if obstacles else reply["sentence"], *obstacles, *tree)
+    print("\n".join(map(printable, lines)))

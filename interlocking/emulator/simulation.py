@@ -9,6 +9,7 @@ from interlocking.emulator.wiring import Wiring
 from interlocking.ladder.expiry import next_expiry_ms
 from interlocking.ladder.scan import Scanner
 from interlocking.principles.logic import Logic
+from interlocking.recorder.obstacles import Search
 
 _SCANS_KEPT = 1000
 
@@ -58,6 +59,10 @@ class Simulation:
         self.run(self._scan_ms, done)
         commands = [self.logic.commands[tag] for tag in tags]
         return {command.tag: self.value(command.answer) == command.taken_when for command in commands}
+
+    def search(self) -> Search:
+        """For obstacles, as of the last scan."""
+        return Search(self.scanner, self.state.values, {})
 
     def restart(self, down_ms: int, store_readable: bool = True) -> None:
         """Power goes now, and comes back later. An unreadable store applies every restriction."""

@@ -20,7 +20,7 @@ from interlocking.ladder.program import VALID
 from interlocking.ladder.scan import Scanner, State
 from interlocking.ladder.tree import COUNTERS, TIMERS, And, Block, Const, Contact, Expr, Not, Or, children
 
-# The vital process answers `why` between scans, so both the search and its answer are bounded.
+# The panel asks about once a second, so both the search and its answer are bounded.
 MAX_CONTACTS = 1200
 MAX_NESTING = 120
 MAX_REASONS = 80

@@ -26,6 +26,7 @@ class Live:
     def __init__(self, state: Path, pictures: Pictures) -> None:
         self._state, self._pictures = state, pictures
         self.picture: Picture | None = None
+        self.fingerprint = ""  # of its logic
         self.values = bytearray()  # "0" or "1" for each slot
         self.pages: set[asyncio.Queue[str]] = set()
         self._alarms: list[Message] = []
@@ -85,7 +86,7 @@ class Live:
             source = (message[key] for key in ("text", "file", "program", "fingerprint", "commands"))
             self.picture = await asyncio.to_thread(self._pictures.of, *source)
             self.values, self._alarms = bytearray(message["values"], "ascii"), message["alarms"]
-            self._lost = ""
+            self._lost, self.fingerprint = "", message["fingerprint"]
             message = self._whole()
             log.info("showing the runtime", site=self.picture.site.spec.name)
         elif message["type"] == "alarms":

@@ -25,7 +25,7 @@ from interlocking.site.table import build_table
 RULES = "Rules"  # stands for the subject of a site's own rungs
 _KEPT = 4
 # The coils whose "why" an operator wants first.
-_QUESTIONS = ("proceed", "free", "corresponds", "movable", "released", "points_detected")
+_QUESTIONS = ("proceed", "white", "free", "corresponds", "movable", "released", "points_detected")
 
 
 def _subject(program: Program, tag: str) -> str:
@@ -88,7 +88,7 @@ def version_of(text: str, fingerprint: str) -> str:
 
 class Picture:
     def __init__(self, key: str, version: str, site: Site, program: Program, commands: list[Command]) -> None:
-        self._block_slots = Scanner(program).block_slots
+        self.scanner = Scanner(program)
         self.key, self.version, self.site, self.program = key, version, site, program
         self.commands = {command.tag: command for command in commands if command.tag in program.index}
         # Retained, so they hold even in the scan in which the logic starts again.
@@ -118,7 +118,7 @@ class Picture:
             {
                 "coil": rung.coil,
                 "note": rung_note(rung, self.program),
-                "svg": rung_svg(rung, self.program, self._block_slots[rung.coil]),
+                "svg": rung_svg(rung, self.program, self.scanner.block_slots[rung.coil]),
             }
             for rung in self.program.rungs
             if (rung.subject or RULES) == subject

@@ -15,6 +15,7 @@ from interlocking.recorder.playback import playback, span, why_at
 from interlocking.recorder.query import Filter, entries
 from interlocking.recorder.reader import open_record
 from interlocking.recorder.rows import EventKind
+from interlocking.runtime.asking import why_now
 from interlocking.runtime.client import ask
 from interlocking.runtime.clock import utc_ms
 
@@ -74,10 +75,11 @@ async def status(request: web.Request) -> web.Response:
 
 @routes.get("/api/why")
 async def why(request: web.Request) -> web.Response:
-    state, tag, at_ms = request.app[DESK].state, request.query.get("tag", "")[:200], time_of(request)
+    desk, tag, at_ms = request.app[DESK], request.query.get("tag", "")[:200], time_of(request)
     if at_ms is None:
-        return web.json_response(await ask(state, {"type": "why", "tag": tag}))
-    return web.json_response(await asyncio.to_thread(why_at, state, tag, at_ms))
+        scanner = desk.current_picture().scanner
+        return web.json_response(await why_now(desk.state, scanner, desk.live.fingerprint, tag))
+    return web.json_response(await asyncio.to_thread(why_at, desk.state, tag, at_ms))
 
 
 def _events(state: Path, until_ms: int) -> list[dict[str, object]]:

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from interlocking.files.errors import unknown, unusable
 from interlocking.ladder.expiry import next_expiry_ms
 from interlocking.recorder.reader import Setup, apply, checkpoint_of, open_record, scan_of
 from interlocking.recorder.replay import solve_again
-from interlocking.recorder.rows import Scan, bits
-from interlocking.recorder.why import ANSWERING, meant, why
+from interlocking.recorder.rows import ANSWERING, Scan, bits
+from interlocking.recorder.why import meant, why
 
 
 @dataclass(frozen=True)
@@ -66,17 +65,9 @@ def why_at(state: Path, name: str, utc_ms: int) -> dict[str, Any]:
             # The scans since then changed nothing, so no timer ended in them.
             expiry_ms = next_expiry_ms(scanner, after) or quiet_ms + 1
             before, after = after, after._replace(now_ms=after.now_ms + min(quiet_ms, expiry_ms - 1))
-        tag = meant(scanner, after, name)
-        if tag is None:
-            raise unusable(record.path, unknown("tag", name, scanner.index))
-
-        def fault_of(point: str) -> str | None:
-            where = "kind != 'scan' AND kind = 'device' AND subject = ? AND who = '' AND id <= ?"
-            events = (
-                record.last(where, d, rows[-1].id) for d, points in setup.devices.items() if point in points
-            )
-            return next(
-                (event.body for event in events if event and not event.body.endswith(ANSWERING)), None
-            )
-
-        return why(scanner, before, after, tag, fault_of)
+        faults: dict[str, str] = {}
+        where = "kind != 'scan' AND kind = 'device' AND subject = ? AND who = '' AND id <= ?"
+        for device, points in setup.devices.items():
+            if (event := record.last(where, device, rows[-1].id)) and not event.body.endswith(ANSWERING):
+                faults |= dict.fromkeys(points, event.body)
+        return why(scanner, before, after, meant(record.path, scanner, after, name), faults)

@@ -27,6 +27,7 @@ FORMAT = 1
 RECORD = "record.sqlite"
 SEAL = "record.seal"
 BEHIND = "record.behind"
+ANSWERING = "answering"  # how the event of a healthy device ends
 LOSS_ALARM = "record incomplete"  # its acknowledgement is a row, and covers every gap before it
 FIRST_HASH = bytes(32)
 SCHEMA = f"""

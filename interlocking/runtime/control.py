@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import islice
 
 from interlocking.files.errors import unknown
-from interlocking.recorder.why import meant
+from interlocking.recorder.rows import bits
 from interlocking.runtime.clock import monotonic_ns, utc_ms
 from interlocking.runtime.commands import NOT_STORED
 from interlocking.runtime.cycle import Cycle
@@ -24,7 +24,7 @@ _NAME, _MOST_TAGS = 200, 64
 _REQUESTS: dict[str, dict[str, type[bool] | int | list[int]]] = {
     "status": {},
     "subscribe": {},
-    "why": {"tag": _NAME},
+    "snapshot": {},
     "command": {"tags": [_NAME], "who": _NAME},
     "note": {"text": 8000, "who": _NAME},
     "acknowledge": {"alarm": _NAME, "who": _NAME},
@@ -126,10 +126,11 @@ class Control:
                 return self.status()
             case {"type": "subscribe"}:
                 return None
-            case {"type": "why", "tag": name}:
-                if tag := meant(cycle.scanner, cycle.state, name):
-                    return cycle.why(tag)
-                raise ValueError(_unknown("tag", name, cycle.scanner.index))
+            case {"type": "snapshot"}:
+                values, memory, now_ms = cycle.state
+                state = {"values": bits(values), "memory": memory, "now_ms": now_ms}
+                before = {"before": bits(cycle.before.values), "faults": cycle.health.faults()}
+                return {"type": "snapshot", "fingerprint": cycle.build.fingerprint, **state, **before}
             case {"type": "command", "tags": tags}:
                 for tag in set(tags).difference(cycle.build.commands):
                     raise ValueError(_unknown("command", tag, cycle.build.commands))

@@ -15,9 +15,9 @@ import structlog
 
 from interlocking.field.field import Field
 from interlocking.ladder.scan import State
+from interlocking.recorder.obstacles import Search
 from interlocking.recorder.recorder import Recorder
 from interlocking.recorder.rows import NO_CHANGE, Change, change
-from interlocking.recorder.why import why
 from interlocking.runtime.alarms import Alarms
 from interlocking.runtime.build import Build
 from interlocking.runtime.channels import Channels, ChannelsDifferError
@@ -27,7 +27,6 @@ from interlocking.runtime.gates import Door
 from interlocking.runtime.health import Health
 from interlocking.runtime.notify import Notifier
 from interlocking.runtime.own_alarms import CHANNELS_DIFFERED, CHANNELS_DOWN, LOGIC_RESTARTED, OwnAlarm
-from interlocking.runtime.protocol import Message
 from interlocking.runtime.restrictions import Restrictions
 from interlocking.runtime.retained import Keeper
 
@@ -136,7 +135,7 @@ class Cycle:
         self._written_ms = solved_ms
         for door in self.doors.values():
             door.tell(state.values, now_ms, self.scanned_utc_ms)
-        self.desk.scanned(self.before, state, lambda tag: self.why(tag)["sentence"])
+        self.desk.scanned(self.before, state, self._refusal)
         self._notifier.scanned(now_ms)
         self.health.scanned(monotonic_ns() - began_ns)
         return True
@@ -148,8 +147,8 @@ class Cycle:
         self.health.watch(now_ms)
         self._notifier.scanned(now_ms)
 
-    def why(self, tag: str) -> Message:
-        return why(self.scanner, self.before, self.state, tag, self.health.fault_of)
+    def _refusal(self, answer: str) -> str:
+        return Search(self.scanner, self.state.values, self.health.faults()).refusal(answer)
 
     def _requests(self, now_ms: int) -> dict[str, str]:
         askers = {tag: f"gate {name}" for name, door in self.doors.items() for tag in door.accepted(now_ms)}

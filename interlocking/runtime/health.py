@@ -6,8 +6,8 @@ from collections import deque
 from interlocking.field.field import Field
 from interlocking.field.health import DeviceHealth
 from interlocking.recorder.recorder import Recorder
+from interlocking.recorder.rows import ANSWERING
 from interlocking.recorder.store import STEP_MS
-from interlocking.recorder.why import ANSWERING
 from interlocking.runtime import own_alarms as own
 from interlocking.runtime.alarms import Alarms
 from interlocking.runtime.clock import monotonic_ms, utc_ms
@@ -92,15 +92,13 @@ class Health:
         told.add(keys)
         return True
 
-    def fault_of(self, tag: str) -> str | None:
-        """What is wrong with the device of an input or output."""
-        names = self._field.io_map.devices
-        for device in self._field.health():
-            if device.state != "ok" and (
-                tag in names[device.name].inputs or tag in names[device.name].outputs
-            ):
-                return _condition(device)
-        return None
+    def faults(self) -> dict[str, str]:
+        """For each input and output of a device that is not in order: what is wrong with the device."""
+        found: dict[str, str] = {}
+        for device in (device for device in self._field.health() if device.state != "ok"):
+            mapped = self._field.io_map.devices[device.name]
+            found |= dict.fromkeys((*mapped.inputs, *mapped.outputs), _condition(device))
+        return found
 
     def figures(self) -> Message:
         ranked = sorted(self._scan_ns) or [0]

@@ -156,7 +156,7 @@ class Frame:
         return [section for section in SECTIONS if section not in BERTHS and self[f"{section}.locked"]]
 
     def why(self, tag):
-        return why(self._scanner, self._state, self._state, tag, lambda _: None)["sentence"]
+        return why(self._scanner, self._state, self._state, tag, {})["sentence"]
 
     def alarms(self):
         return {tag for tag in self.logic.alarms if self[tag]}

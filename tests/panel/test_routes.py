@@ -29,7 +29,7 @@ async def test_a_command_is_answered_and_recorded_under_the_name_of_the_login(ha
     colin = await halt.client("colin")
     assert (await colin.command("B.block"))[1]["ok"]
     _, refused = await colin.command("S1-B.request")
-    assert not refused["ok"] and "B blocked" in refused["reason"]
+    assert not refused["ok"] and "B is blocked" in refused["reason"]
     assert (await colin.command("B.unblock"))[0] == 428
     assert (await colin.command("B.unblock", confirmed=True, who="mona"))[0] == 400
     assert halt.value("B.blocked")
@@ -70,8 +70,8 @@ async def test_playback_and_why_tell_of_the_past(halt):
     _, past = await colin.get("/api/playback", at=at_ms)
     assert past["values"][slot] == "1"
     assert any(slot in scan["off"] for scan in past["scans"])
-    assert "B blocked" in (await colin.get("/api/why", tag="S1-B", at=at_ms))[1]["sentence"]
-    assert "B blocked" not in (await colin.get("/api/why", tag="S1-B"))[1]["sentence"]
+    assert "B is blocked" in (await colin.get("/api/why", tag="S1-B", at=at_ms))[1]["sentence"]
+    assert "B is blocked" not in (await colin.get("/api/why", tag="S1-B"))[1]["sentence"]
     _, recent = await colin.get("/api/events")
     assert [e["tag"] for e in recent["events"] if e["kind"] == "command"] == ["B.unblock", "B.block"]
 

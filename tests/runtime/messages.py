@@ -24,7 +24,17 @@ values = st.recursive(
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(_words, inner, max_size=3),
     max_leaves=4,
 )
-_TYPES = ["status", "why", "command", "note", "acknowledge", "isolate", "reset_device", "accept", "state"]
+_TYPES = [
+    "status",
+    "snapshot",
+    "command",
+    "note",
+    "acknowledge",
+    "isolate",
+    "reset_device",
+    "accept",
+    "state",
+]
 _plausible = {
     "type": st.sampled_from(_TYPES),
     **dict.fromkeys(("tag", "who", "text", "alarm", "gate", "device"), _words),

@@ -15,6 +15,7 @@ from interlocking.recorder.query import Filter, entries
 from interlocking.recorder.reader import open_record
 from interlocking.recorder.store import Retention
 from interlocking.runtime import client
+from interlocking.runtime.asking import ask_why
 from interlocking.runtime.service import Settings, running
 from interlocking.site.site import parse_site
 from tests.build.builds import build_of
@@ -77,6 +78,9 @@ class Rig:
 
     async def ask(self, kind, **fields):
         return await client.ask(self.state, {"type": kind, **fields})
+
+    async def why(self, name):
+        return await ask_why(self.state, name)
 
     async def command(self, *tags):
         return await self.ask("command", tags=list(tags), who="ann")

@@ -100,7 +100,7 @@ async def test_the_vital_process_is_small_and_has_nothing_of_the_desk(tmp_path, 
     devices = Devices(load_map(shipped.map_path("junction")), Bench({}), free_ports=True)
     async with devices as rig.devices, rig.process(stdout=asyncio.subprocess.PIPE) as process:
         status = await rig.ask("status")
-        assert (await rig.ask("why", tag="S1"))["sentence"]
+        assert (await rig.why("S1"))["sentence"]
         process.terminate()
         modules = json.loads((await process.communicate())[0])
     assert any(status["build"]["sha256"] in str(entry) for entry in logged(rig.state))

@@ -32,10 +32,10 @@ async def test_a_refusal_gives_the_reason_and_is_not_stored(rig):
     await until(lambda: rig.value("S1-B.available"))
     assert (await rig.command("B.block"))["ok"]
     reply = await rig.command("S1-B.request")
-    assert not reply["ok"] and "B blocked" in reply["reason"]
-    why = await rig.ask("why", tag="S1-B")
-    assert (why["tag"], why["value"]) == ("S1-B.available", False) and "B blocked" in why["sentence"]
-    assert (await rig.ask("why", tag="S1"))["tag"] == "S1.proceed"
+    assert not reply["ok"] and "B is blocked" in reply["reason"]
+    why = await rig.why("S1-B")
+    assert (why["tag"], why["value"]) == ("S1-B.available", False) and "B is blocked" in why["sentence"]
+    assert (await rig.why("S1"))["tag"] == "S1.proceed"
     assert (await rig.command("B.unblock"))["ok"]
     await rig.scans(5)
     assert not rig.value("S1-B.set")
@@ -173,7 +173,7 @@ async def test_every_line_gets_one_reply_and_harms_nothing(tmp_path):
                 peer.sendall(b"".join(sent))
                 with peer.makefile("rb") as replies:
                     for _ in sent:
-                        assert json.loads(replies.readline())["type"] in ("answer", "status", "why")
+                        assert json.loads(replies.readline())["type"] in ("answer", "status", "snapshot")
                 peer.sendall(subscription + unread + unread[:-2])  # and it hangs up in the middle of a line
 
         await asyncio.to_thread(talk)
@@ -183,18 +183,19 @@ async def test_every_line_gets_one_reply_and_harms_nothing(tmp_path):
     assert not tracebacks and logged(rig.state, kinds=("stop",))
 
 
-@pytest.mark.parametrize("command", [status.command, partial(why.command, "S1")])
-async def test_no_reply_gives_a_command_a_traceback(rig, tmp_path, command):
+@pytest.mark.parametrize("kind", ["status", "subscribe", "snapshot"])
+async def test_no_reply_gives_a_command_a_traceback(rig, tmp_path, kind):
     """Against a mock runtime, which sends noise, or a true reply with one field of another kind."""
-    true = [await rig.ask("status"), await rig.ask("why", tag="S1")]
-    damaged = st.sampled_from([(reply, key) for reply in true for key in reply]).flatmap(
-        lambda chosen: values.map(lambda value: encode(chosen[0] | {chosen[1]: value}))
+    command = status.command if kind == "status" else partial(why.command, "S1")
+    true = {each: await rig.ask(each) for each in ("status", "subscribe", "snapshot")}
+    damaged = st.sampled_from(list(true[kind])).flatmap(
+        lambda key: values.map(lambda value: encode(true[kind] | {key: value}))
     )
     replies = []
 
     async def mock(reader, writer):
-        await reader.readline()
-        writer.write(replies.pop())
+        asked = json.loads(await reader.readline())["type"]
+        writer.write(replies.pop() if asked == kind else encode(true[asked]))
         writer.close()
 
     @given(damaged | lines)

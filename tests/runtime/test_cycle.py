@@ -133,9 +133,9 @@ async def test_a_silent_device_alarms_and_explains_the_signal_then_and_later(tmp
         rig.devices.inject("rack1", "silence")
         await until(lambda: not rig.value("S1.proceed") and not rig.value("button.valid"))
         await rig.scans(3)
-        now, at_ms = await rig.ask("why", tag="button"), clock.utc_ms()
+        now, at_ms = await rig.why("button"), clock.utc_ms()
         assert "rack1 down since" in now["sentence"]
-        assert "rack1 down since" in (await rig.ask("why", tag="S1"))["sentence"]
+        assert "rack1 down since" in (await rig.why("S1"))["sentence"]
         assert (await rig.alarms())["device rack1"]["standing"]
         rig.devices.mend("rack1")
         await until(lambda: rig.value("button.valid"))

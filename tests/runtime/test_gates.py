@@ -79,7 +79,7 @@ def test_the_rate_of_change_is_bounded(door):
         accept(ring=True) | {"padding": "x" * 1000},
         {"type": "command", "tags": ["A.block"], "who": "gate", "values": {"ring": True}},
         {"type": "subscribe"},
-        {"type": "why", "tag": "secret"},
+        {"type": "snapshot"},
         {"type": "isolate", "gate": "scada", "on": True, "who": "gate"},
     ],
 )

@@ -20,6 +20,7 @@ from interlocking.site.track import FIRST_ENDS, End
 _SETTLING_MS = 2000  # after start-up locking, before time 0
 _LATE_MS = 1000  # steps take a scan or two, so several may share one `at`
 _ROOM_MS = 120_000
+_AWAITED = {"set": "set", "available": "available", "proceed": "proceed", "shows_proceed": "proceed"}
 
 
 class _Failed(Exception):
@@ -125,10 +126,21 @@ class Play:
     def _expect(self, step: Step, condition: Condition) -> None:
         if not self._run(step.within or 0, condition.holds):
             within = f" within {duration_text(step.within)}" if step.within else ""
-            raise _Failed(f"expected {condition.text}{within}, but {condition.readings()}")
+            raise _Failed(
+                f"expected {condition.text}{within}, but {condition.readings()}{self._why(condition)}"
+            )
         if step.throughout and self._run(step.throughout, lambda: not condition.holds()):
             span = duration_text(step.throughout)
             raise _Failed(f"expected {condition.text} throughout {span}, but {condition.readings()}")
+
+    def _why(self, condition: Condition) -> str:
+        """What is in the way of each route or signal that was awaited."""
+        simulation, said = self.simulation, []
+        for subject, _, fact in (name.rpartition(".") for name in condition.names):
+            coil = f"{subject}.{_AWAITED.get(fact)}"
+            if coil in simulation.scanner.index and not simulation.value(coil):
+                said += [each.text for each in simulation.search().obstacles(coil)]
+        return "".join(f"\n  {text}" for text in dict.fromkeys(said))
 
     def _expect_accident(self, step: Step) -> None:
         def happened() -> bool:
@@ -141,10 +153,13 @@ class Play:
             raise _Failed(f"expected a {step.accident}{saying}, but there was none")
 
     def _command(self, step: Step) -> None:
+        simulation = self.simulation
         self.world.note(f"the operator asks {', '.join(step.command)}")
-        for tag, taken in self.simulation.command(list(step.command), self._watch).items():
+        for tag, taken in simulation.command(list(step.command), self._watch).items():
             answer, wanted = "taken" if taken else "refused", step.command[tag] or "taken"
             if wanted not in (answer, "either"):
+                if not taken:
+                    answer += f": {simulation.search().refusal(simulation.logic.commands[tag].answer)}"
                 raise _Failed(f"expected {tag} to be {wanted}, but it was {answer}")
 
     def _protect(self, movement: Movement) -> None:

@@ -26,13 +26,6 @@ export function askOperator(title, text, choices) {
   });
 }
 
-/** A chain of causes without the links that only restate the request, nor the terms on which a lock ends. */
-function gist(reason, subject) {
-  const links = reason.split(", held until ")[0].split(": ");
-  while (links.length > 1 && /^ not (set|granted|available|possible|open)$/.test(links[0].replace(subject, ""))) links.shift();
-  return links.join(": ");
-}
-
 /** Commands whose waits overlap, newest first. They are told together, since answers come in any order. */
 let recent = [];
 
@@ -41,13 +34,13 @@ function sayRecent() {
   say(recent.map(told => told.text).join(" · "), kind, recent.flatMap(told => told.whole ?? []).join("\n"));
 }
 
-export async function send(what, path, body, subject = "") {
+export async function send(what, path, body) {
   const told = { text: `${what}: sent…`, kind: "dim" };
   recent = recent.some(each => each.kind === "dim") ? [told, ...recent] : [told];
   sayRecent();
   const answer = await post(path, body);
   const outcome = answer.ok ? "taken" : answer.unanswered ? "no answer" : "refused";
-  const reason = answer.reason ? `: ${gist(answer.reason, subject)}` : "";
+  const reason = answer.reason ? `: ${answer.reason}` : "";
   const [mark, kind] = answer.ok ? ["✓", "good"] : ["✕", "bad"];
   Object.assign(told, { text: `${mark} ${timeOfDay(live.utcMs)} ${what} — ${outcome}${reason}`, kind, whole: answer.reason });
   sayRecent();
@@ -61,7 +54,7 @@ export async function give(command) {
   const warning = `Make sure that it is safe first. It is ${command.counted ? "counted, and " : ""}recorded under the name ${scene.user.name}.`;
   if (command.confirm && (await askOperator(`${what}?`, warning, ["Confirm"])) === null) return;
   if (!may(command.role)) return say(`✕ ${what} — not sent: the page is not live`, "bad");
-  await send(what, "/api/command", { key, tag: command.tag, confirmed: command.confirm }, command.subject);
+  await send(what, "/api/command", { key, tag: command.tag, confirmed: command.confirm });
 }
 
 export const actionButton = (label, role, onclick, kind = "") =>

@@ -25,23 +25,31 @@ function routeRow({ name }) {
   return element("div.row", link(name, () => choose(name)), element("small.grow", known && state), request && commandButton(request));
 }
 
-function reasonTree({ tag, text, causes }) {
-  const toRung = () => {
-    explain(tag);
-    change({ tab: "ladder" });
-  };
-  return element("li", tag ? link(text, toRung) : text, causes.length > 0 && element("ul", causes.map(reasonTree)));
+const toRung = tag => () => {
+  explain(tag);
+  change({ tab: "ladder" });
+};
+
+const reasonTree = ({ tag, text, causes }) =>
+  element("li", tag ? link(text, toRung(tag)) : text, causes.length > 0 && element("ul", causes.map(reasonTree)));
+
+/** A chain of contacts is spelt out only for a tag that was asked about by name. */
+function told({ ok, reason, state, sentence, obstacles, tag: asked }) {
+  if (!ok) return element("p", reason);
+  const item = ({ text, tag }) => element("li", link(text, toRung(scene.picture.slots.has(tag) ? tag : asked)));
+  if (obstacles.length > 0) return [element("p", element("b", `${state}:`)), element("ol.obstacles", obstacles.map(item))];
+  return element("p", scene.asked ? sentence : `${state}.`);
 }
 
 function paintWhy() {
-  const told = answered === questions().join("\n") ? answers : [];
+  const current = answered === questions().join("\n") ? answers : [];
   const open = byId("why").querySelector("details")?.open ?? false;
-  const trees = told.filter(answer => answer.ok).map(answer => reasonTree(answer.reason));
+  const trees = current.filter(answer => answer.ok).map(answer => reasonTree(answer.reason));
   fill(
     byId("why"),
     trees.length > 0 && element("h3", "Why"),
-    told.map(answer => element("p", answer.ok ? answer.sentence : answer.reason)),
-    trees.length > 0 && element("details", { open }, element("summary.dim", "Every cause"), element("ul", trees)),
+    current.map(told),
+    trees.length > 0 && element("details", { open }, element("summary.dim", "The rungs behind this"), element("ul", trees)),
   );
 }
 
