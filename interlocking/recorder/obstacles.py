@@ -45,11 +45,7 @@ class Search:
         """To a change of the coil, most useful first."""
         subject, _, suffix = tag.rpartition(".")
         if suffix == "proceed" and (routes := self._routes_from(subject)):
-            wanted = [r for r in routes if self.is_on(f"{r}.set")] or [
-                r for r in routes if self.is_on(f"{r}.waiting")
-            ]
-            terms = [term for route in wanted for term in self._of_route(route)]
-            terms = terms if wanted else [Term(f"{subject}.no_route", True)]
+            terms = self._of_signal(subject, routes)
         elif suffix in ("set", "available", "proceed") and f"{subject}.available" in self._program.index:
             terms = self._of_route(subject)
         else:
@@ -66,6 +62,15 @@ class Search:
         """A signal's cancellation ends when one of its routes is granted, so that rung names them all."""
         read = [] if (rung := self._rung(f"{signal}.cancelled")) is None else tags_read(rung)
         return [tag.removesuffix(".granted") for tag in read if tag.endswith(".granted")]
+
+    def _of_signal(self, signal: str, routes: list[str]) -> list[Term]:
+        """If no route is wanted, it tells what would be in the way of any."""
+        for state in ("set", "waiting"):
+            if wanted := [route for route in routes if self.is_on(f"{route}.{state}")]:
+                return [term for route in wanted for term in self._of_route(route)]
+        first, *others = map(self._of_route, routes)
+        common = set(first).intersection(*others)
+        return [Term(f"{signal}.no_route", True), *(term for term in first if term in common)]
 
     def _of_route(self, route: str) -> list[Term]:
         """Or of a single line's signal."""

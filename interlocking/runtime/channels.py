@@ -57,8 +57,11 @@ class Channels:
 
     def scan(self, state: State, image: Sequence[bool], elapsed_ms: int) -> State:
         tags = self._program.tags
-        after = self.a.scan(state, image, elapsed_ms)
-        ours, (theirs, now_ms) = bytes(after.values)[: len(tags)], self.b.scan(image, elapsed_ms)
+        try:
+            after = self.a.scan(state, image, elapsed_ms)
+            ours, (theirs, now_ms) = bytes(after.values)[: len(tags)], self.b.scan(image, elapsed_ms)
+        except Exception as error:  # a pure function has no reason to fail, so the computer is as suspect
+            raise ChannelsDifferError(f"a channel failed ({type(error).__name__}: {error})") from error
         if (slot := first_difference(ours, theirs)) is not None:
             raise ChannelsDifferError(f"the channels differ on {tags[slot]}")
         if now_ms != after.now_ms:

@@ -4,7 +4,7 @@
 2. Outputs are written only by a scan on which both channels agree, and that ends within the watchdog time of the
    last write.
 3. A difference, a longer gap or an exception turns everything off, and starts the logic again. Only restrictions
-   survive.
+   survive. An exception inside a channel counts as a difference.
 4. After a second difference everything stays off, through restarts too, until a maintainer resets the channels.
 """
 

@@ -115,10 +115,7 @@ class Computer:
         elif kind == "skip B":
             b._scan = lambda *_: self.cycle.state.now_ms
         for number in range(first + 1, first + 1 + length):
-            try:
-                self._step(number)
-            except Exception:  # `Cycle.run` turns everything off
-                return "caught"
+            self._step(number)
             if self.wire - self.scans[number][2]:
                 return "WRONG OUTPUT"
             if self.cycle.health.restarts:

@@ -97,16 +97,23 @@ async def test_a_scan_that_was_paused_midway_writes_nothing(rig, skip_ms, monkey
     assert (0, False) in written and (0, True) not in written
 
 
-async def test_an_exception_turns_all_off_refuses_the_command_and_starts_again(tmp_path, monkeypatch):
+@pytest.mark.parametrize("in_a_channel", [True, False])
+async def test_an_exception_turns_all_off_refuses_the_command_and_starts_again(
+    tmp_path, monkeypatch, in_a_channel
+):
     monkeypatch.setattr(cycle, "REST_MS", 100)
     async with live(tmp_path) as rig:
         await rig.clear_signal()
-        scan, asked = rig.cycle.scanner.scan, rig.cycle.scanner.index["B.remind"]
-        rig.cycle.scanner.scan = lambda state, image, ms: 1 / 0 if image[asked] else scan(state, image, ms)
+        owner, asked = (
+            rig.cycle.scanner if in_a_channel else rig.cycle.channels,
+            rig.cycle.scanner.index["B.remind"],
+        )
+        scan = owner.scan
+        owner.scan = lambda state, image, ms: 1 / 0 if image[asked] else scan(state, image, ms)
         reply = await rig.command("B.remind")
         assert not reply["ok"] and "ZeroDivisionError" in reply["reason"]
         await until(lambda: not rig.plant["S1.ahead"])
-        assert not rig.value("S1-B.set")
+        assert not rig.value("S1-B.set") and rig.cycle.differences == in_a_channel
         rig.plant["button"] = True
         await until(lambda: rig.plant["lamp"])
     assert sound(rig.state)

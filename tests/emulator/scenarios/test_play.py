@@ -28,6 +28,11 @@ def test_a_tram_calls_its_route_and_runs_through(tmp_path):
         ("- always: P1.lies_normal\n" + CALL + "- wait: 1min", ":4: at 0:0"),
         ("- command: {S1-B.request: refused}", "expected S1-B.request to be refused, but it was taken"),
         ("- command: [S1-C.request, S2-F.request]\n- expect: site.started", "S2-F.request to be taken"),
+        (
+            "- command: B.block\n- command: S1-B.request\n- expect: site.started",
+            "it was refused: B is blocked.",
+        ),
+        ("- command: B.block\n- expect: S1-B.available", "is false\n  B is blocked."),
         ("- {accident: collision, within: 10s}", "expected a collision, but there was none"),
         ("- wait: 10s\n- {at: 5s, expect: site.started}", "too late for 5s"),
         (CALL + "- drive: {tram: T, do: reverse}\n- expect: T.moving", "cannot reverse, as it is moving"),
