@@ -19,7 +19,7 @@ from interlocking.proof.hints import hints_for
 from interlocking.proof.properties import claims_for
 from interlocking.proof.prove import prove
 from interlocking.proof.site import prove_logic
-from tests.junction import test_degraded, test_equipment, test_routes
+from tests.junction import test_degraded, test_equipment, test_routes, test_standing
 from tests.junction.frame import OTHER, Frame
 from tests.quiet import disturbances
 from tests.weaken import with_rung
@@ -29,7 +29,7 @@ CAUGHT = ("test", "scenario", "proof", "traffic")
 HARMLESS = ("equivalent", "proved safe")
 _TESTS = [
     test
-    for module in (test_routes, test_equipment, test_degraded)
+    for module in (test_routes, test_equipment, test_degraded, test_standing)
     for name, test in vars(module).items()
     if name.startswith("test_")
 ]

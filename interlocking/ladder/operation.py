@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Role = Literal["controller", "maintainer"]
+Priority = Literal["high", "medium", "low"]
 
 
 @dataclass(frozen=True)
@@ -27,3 +28,4 @@ class Alarm:
     subject: str
     text: str
     advice: str
+    priority: Priority = "medium"

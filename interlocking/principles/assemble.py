@@ -29,6 +29,7 @@ from interlocking.principles import (
     setting_back,
     signals,
     single_lines,
+    standing,
     start,
     streets,
     train_stops,
@@ -61,7 +62,7 @@ def _templates(site: Site) -> list[Callable[[Sheet], None]]:
         presets,
         setting_back,
     )
-    core = (signals, rules, calls, routes, locking, points, sections)
+    core = (signals, rules, calls, routes, locking, points, sections, standing)
     return [*(m.write for m in functions), _ASPECTS[site.rulebook.signals], *(m.write for m in core)]
 
 

@@ -105,7 +105,9 @@ class _Controller:
         dead = self.p[f"missed_by_{detector}"]
         meaning = f"had a tram that {detector} missed|had no tram that {detector} missed"
         self.sheet.rung("P11", dead, meaning, missed | (dead & ~self.p.restarting))
-        self.sheet.alarm(dead, f"Have {detector} and its neighbours tested, then reset the controller.")
+        self.sheet.alarm(
+            dead, f"Have {detector} and its neighbours tested, then reset the controller.", "low"
+        )
 
     def store_call(self) -> None:
         """Only the code is stored. What it asks for is worked out afresh in every scan."""

@@ -95,7 +95,7 @@ def _detect(sheet: Sheet, plan: Plan) -> None:
         disagree = (t.left & ~seen) | ton(sensed & t.clear, steady_ms)
         meaning = f"detectors on {piece} disagree|detectors on {piece} agree"
         sheet.rung("P11", doubt, meaning, disagree | (doubt & ~x.reset))
-        sheet.alarm(doubt, "One saw a tram that the other did not. Have both tested, then reset.")
+        sheet.alarm(doubt, "One saw a tram that the other did not. Have both tested, then reset.", "low")
         meaning = f"second detector has seen the tram on {piece}|second detector has seen no tram on {piece}"
         sheet.rung("P11", seen, meaning, ~second | (seen & t.has_tram))
         occupied += [t.occupied, sensed]
@@ -104,7 +104,7 @@ def _detect(sheet: Sheet, plan: Plan) -> None:
     sheet.alarm(x.obstructed, "It stays closed. Look for a standing tram, or a failed detector.")
     meaning = "entered while open to road users|not entered while open"
     sheet.rung("S4", x.overrun, meaning, (x.go & any_of(occupied)) | (x.overrun & ~x.reset))
-    sheet.alarm(x.overrun, "Find out whether a tram passed at stop or a detector failed, then reset.")
+    sheet.alarm(x.overrun, "Find out whether a tram passed at stop or a detector failed, then reset.", "high")
 
 
 def _call(sheet: Sheet, plan: Plan, light: Light) -> None:

@@ -40,7 +40,7 @@ def write(sheet: Sheet) -> None:
     sheet.rung("W1", m.authorising, "being authorised", asked & ready)
     sheet.rung("W1", m.authorised, "authorised", m.authorising | (m.authorised & ~m.ending), retained=True)
     sheet.rung("W2", m.endangered, "has lost point detection|not endangered", m.authorised & ~m.points_set)
-    sheet.alarm(m.endangered, "Tell the driver to stop at once, and have the points inspected.")
+    sheet.alarm(m.endangered, "Tell the driver to stop at once, and have the points inspected.", "high")
     awaited = any_of(Tags(name).awaited for name in track.sections)
     sheet.rung("W4", m.through, "seen through", m.authorised & ~awaited & (m.under_way | m.through))
     sheet.rung("W4", m.under_way, "under way", m.authorised & awaited)

@@ -38,7 +38,9 @@ def _throw_time(sheet: Sheet, name: str) -> None:
     driven = p.drive_normal | p.drive_reverse
     slow = ton(driven, sheet.site.spec.timing.throw * SLOW_PERCENT // 100) | (p.slow & ~r_trig(driven))
     sheet.rung("P11", p.slow, "slow to throw", slow)
-    sheet.alarm(p.slow, "The last throw used most of its time. Have the slides and the machine seen to.")
+    sheet.alarm(
+        p.slow, "The last throw used most of its time. Have the slides and the machine seen to.", "low"
+    )
 
 
 def _level(sheet: Sheet, name: str) -> None:
@@ -48,4 +50,4 @@ def _level(sheet: Sheet, name: str) -> None:
     astray = ton(t.clear & valid(t.level_ok) & ~t.level_ok, sheet.site.spec.timing.steady)
     meaning = "receiver out of adjustment|receiver in adjustment"
     sheet.rung("P11", t.maladjusted, meaning, astray | (t.maladjusted & ~(t.clear & t.level_ok)))
-    sheet.alarm(t.maladjusted, "It may miss a tram. Have it adjusted, and tested with a shunt.")
+    sheet.alarm(t.maladjusted, "It may miss a tram. Have it adjusted, and tested with a shunt.", "low")

@@ -89,7 +89,7 @@ def _free(sheet: Sheet, ends: tuple[str, ...], near: Near) -> None:
     by_hand = any_of(valid(p.on_power) & ~p.on_power for p in each)
     sheet.rung("P6", g.manual, "worked by hand", by_hand | (g.manual & ~g.set_normal & ~g.set_reverse))
     sheet.alarm(
-        g.manual, "Power returns once the machine is switched back with the points lying as commanded."
+        g.manual, "Power returns once the machine is switched back with the points lying as commanded.", "low"
     )
     healthy = all_of(p.known & p.on_power & valid(p.drive_normal) & valid(p.drive_reverse) for p in each)
     sheet.rung("G1", g.healthy, "machine in order|machine not in order", healthy)

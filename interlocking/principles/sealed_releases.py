@@ -43,7 +43,9 @@ def _release(sheet: Sheet, ends: tuple[str, ...]) -> None:
     meaning = "under a sealed release"
     sheet.rung("W7", g.unsealed, meaning, g.unsealing | (g.unsealed & lasts))
     sheet.alarm(
-        g.unsealed, "Key the points within a minute. The release gives one throw, and no signal clears."
+        g.unsealed,
+        "Key the points within a minute. The release gives one throw, and no signal clears.",
+        "low",
     )
     broken = (first | g.seal_broken) & ~g.unsealed & ~g.seal_lapsed
     sheet.rung("W7", g.seal_broken, "seal broken|seal whole", broken)

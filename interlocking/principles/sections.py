@@ -113,7 +113,9 @@ def _belief(sheet: Sheet, name: str) -> None:
         swept = (t.left | (confirmed & t.steady)) & ~t.reset_counter
         sheet.rung("G6", t.sweep, "awaiting a sweep", t.resetting | (t.sweep & ~swept), retained=True)
         sheet.alarm(
-            t.sweep, "Send a tram through at caution, or have the section inspected and confirm it clear."
+            t.sweep,
+            "Send a tram through at caution, or have the section inspected and confirm it clear.",
+            "low",
         )
         believed &= ~t.sweep
     forgotten = t.reset_counter if counted else t.resetting

@@ -43,7 +43,9 @@ def write(sheet: Sheet) -> None:
             "S4", t.set_back, "entered the wrong way, with no route|not entered the wrong way", stray | stays
         )
         sheet.alarm(
-            t.set_back, "Stop the tram and speak to its driver. If there is none, reset the signal in rear."
+            t.set_back,
+            "Stop the tram and speak to its driver. If there is none, reset the signal in rear.",
+            "high",
         )
         for signal in signals[section]:
             terminals.overrun[signal].append(t.set_back)

@@ -5,7 +5,7 @@ from enum import IntEnum, auto
 from typing import TypeVar
 
 from interlocking.files.errors import Place, Problem
-from interlocking.ladder.operation import Alarm, Command, Role
+from interlocking.ladder.operation import Alarm, Command, Priority, Role
 from interlocking.ladder.program import Meaning, Rung
 from interlocking.ladder.tree import Contact, Expr
 from interlocking.site.schema.terms import Lie
@@ -133,7 +133,7 @@ class Sheet:
         self.outputs.append(coil.tag)
         return self.rung(principle, coil, meaning, expr)
 
-    def alarm(self, coil: Contact, advice: str) -> None:
-        """Makes an alarm of a coil that has its rung."""
+    def alarm(self, coil: Contact, advice: str, priority: Priority = "medium") -> None:
+        """Makes an alarm of a coil that has its rung. docs/alarms.md says how to choose its priority."""
         subject = coil.tag.partition(".")[0]
-        self.alarms[coil.tag] = Alarm(coil.tag, subject, self.meanings[coil.tag].when_true, advice)
+        self.alarms[coil.tag] = Alarm(coil.tag, subject, self.meanings[coil.tag].when_true, advice, priority)

@@ -84,7 +84,9 @@ def _passed(sheet: Sheet, name: str) -> Expr:
     passed = Tags(beyond).entered & has_tram(site.berth(name)) & ~any_of(expected)
     sheet.rung("S4", s.passed, "passed at stop", passed | (s.passed & ~s.reset), retained=True)
     sheet.alarm(
-        s.passed, "Stop the tram and speak to its driver. Reset once it stands or has cleared the junction."
+        s.passed,
+        "Stop the tram and speak to its driver. Reset once it stands or has cleared the junction.",
+        "high",
     )
     return s.passed
 

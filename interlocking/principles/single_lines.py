@@ -83,7 +83,9 @@ class _Line:
         s = Tags(way.signal)
         passed = (s.tram_in & ~s.admitting & ~self.unsignalled) | (s.passed & ~s.reset)
         self.sheet.rung("L3", s.passed, "passed at stop", passed, retained=True)
-        self.sheet.alarm(s.passed, "Stop every tram on the line. Reset once no two of them face each other.")
+        self.sheet.alarm(
+            s.passed, "Stop every tram on the line. Reset once no two of them face each other.", "high"
+        )
 
     def count(self) -> None:
         """`in_2` is true once two trams have come in this turn. The highest is solved first, so one counts one."""

@@ -15,7 +15,9 @@ def write(sheet: Sheet) -> None:
         whole = sheet.input(p.interrupter_whole, "interrupter whole|interrupter broken")
         sheet.rung("M6", p.run_off, "run off: its interrupter is broken|not run off", valid(whole) & ~whole)
         sheet.alarm(
-            p.run_off, "A vehicle may be derailed and foul. Stop all moves past it and have it inspected."
+            p.run_off,
+            "A vehicle may be derailed and foul. Stop all moves past it and have it inspected.",
+            "high",
         )
         if name in track.section_of:
             sheet.terminals.section_needs[track.section_of[name]].append(whole)

@@ -149,7 +149,7 @@ def test_a_sealed_release_takes_two_commands_and_gives_one_throw(new):
             .give(f"{points}.confirm_clear")
             .settable()
         )
-        assert not frame.copy().wait(60_000).alarms()
+        assert frame.copy().wait(60_000).alarms() == {f"{points}.unexplained"}
         assert not frame.copy().give(f"{points}.remind_points").would_take(key)
         frame.jammed = True
         assert frame.give(key)[f"{points}.unsealed"] and not frame.would_take(f"{points}.key_{OTHER[lie]}")

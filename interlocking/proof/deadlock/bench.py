@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from interlocking.ladder.program import OFF, Program
 from interlocking.ladder.scan import Scanner, State
-from interlocking.ladder.tree import TIMERS, And, Block, Const, Contact, Expr, Or
+from interlocking.ladder.tree import TIMERS, And, Block, Const, Contact, Expr, Or, tags_read
 from interlocking.site.schema.terms import LIES
 from interlocking.site.site import Site
 
@@ -47,7 +47,11 @@ class Bench:
         self._coils = slice(own, own + len(program.rungs))
         self._outputs = [index[tag] for tag in program.outputs]
         # Not `next_expiry_ms`: an observer's timers are no reason to wait, and would change the answer.
-        blocks = [scanner.blocks[slot] for rung in program.rungs for slot in scanner.block_slots[rung.coil]]
+        # Nor are those of a coil that only raises an alarm.
+        used = {tag for rung in program.rungs for tag in tags_read(rung.expr) if tag != rung.coil}
+        used.update(program.outputs)
+        coils = (rung.coil for rung in program.rungs if rung.coil in used)
+        blocks = [scanner.blocks[slot] for coil in coils for slot in scanner.block_slots[coil]]
         self._timers = [(word, block.preset) for block, word in blocks if block.kind in TIMERS]
         self.state, self.image = scanner.start(), [False] * own
         self.feed({tag: True for tag in program.image if tag.rpartition(".")[2] in _TRUE_AT_REST})

@@ -43,6 +43,7 @@ class Timing(Schema):
     stagger: Milliseconds = Field(0, description="The least time between the starts of two point motors.")
     lamp: Time = Field(1000, description="How long a lamp may disagree with its command.")
     patience: Time = Field(60_000, description="How long later calls wait behind one that is obstructed.")
+    wait: Time = Field(300_000, description="How long a tram may wait or stand before an alarm.")
 
 
 class Gate(Schema):
