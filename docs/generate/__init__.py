@@ -1,8 +1,8 @@
-"""Writes the reference pages from the schemas, templates, properties and scenarios: `make docs`."""
+"""Writes the reference pages and sketches from the schemas, templates, properties and examples: `make docs`."""
 
 from pathlib import Path
 
-from docs.generate import commands, equipment, keys, principles
+from docs.generate import commands, equipment, keys, principles, sketches
 
 DOCS = Path(__file__).parent.parent
 _NOTE = "<!-- Written by `make docs`. Change docs/generate, or the code that it reads. -->\n"
@@ -16,4 +16,5 @@ def pages() -> dict[Path, str]:
         "tags.md": equipment.tags_page,
         "alarms.md": equipment.alarms_page,
     }
-    return {DOCS / name: _NOTE + "\n".join(write()) + "\n" for name, write in writers.items()}
+    written = {DOCS / name: _NOTE + "\n".join(write()) + "\n" for name, write in writers.items()}
+    return written | dict(sketches.sketches(DOCS))

@@ -52,5 +52,15 @@ def _section(path: str, schema: type[Schema]) -> Iterator[str]:
 
 
 def page() -> list[str]:
-    head = ["# Site file keys", "", "[Site files](sites.md) explains how they fit together.", ""]
+    head = [
+        "# Site file keys",
+        "",
+        "This page lists every key that a site file may have. [Site files](sites.md) explains how they fit together,",
+        "with examples, and [How files are read](files.md) gives the units.",
+        "",
+        "Each heading says where its keys go. `track.NAME` means under each named entry of `track`, and `[]` means in",
+        "each entry of a list. A key with no default may be left out. It is then empty, or is worked out as its",
+        "meaning says, often from the [rulebook](sites.md#rulebooks).",
+        "",
+    ]
     return [*head, *_section("", SiteFile)][:-1]

@@ -96,10 +96,19 @@ def page() -> list[str]:
     lines = [
         "# Signalling principles",
         "",
-        "Every generated rung and every property carries one of these numbers. Rungs are given by their coils'",
-        "suffixes and properties by the last words of their names, as `ladder` and `prove` print them. Where",
-        "another principle's rung or property does the work, its number is shown. A test fails if a cell is empty.",
-        "[Signalling](signalling.md) has the choices made, and the limits.",
+        "These are the requirements that the generated logic meets. Each has a number, such as R4, which every",
+        "rung and every proved property carries. Use this page to trace a requirement to the rungs that meet it,",
+        "the properties that prove it, and the scenarios that test it. A test fails if any of the three is missing.",
+        "[Signalling](signalling.md) describes the behaviour in full, with its limits.",
+        "",
+        "| Column | Shows |",
+        "| --- | --- |",
+        "| Rungs | The source file, and the end of each coil's name. `cancelled` stands for coils such as "
+        "`S1.cancelled`, as `ladder` prints them. |",
+        "| Properties | The source file, and the last words of each property's name, as `prove --all` prints it |",
+        "| Scenarios | Those of the shipped sites that name the principle |",
+        "",
+        "A number inside a cell means that a rung or property of that other principle does the work.",
         "",
     ]
     for title, group in CATALOGUE.items():

@@ -18,8 +18,9 @@ from interlocking.site.site import Site
 from interlocking.site.track import End
 
 _PITCH_PX = 84
-_STRETCHES = (1, 2, 3.5, 5, 7, 10)  # tried in turn, until the diagram is _WIDE_PX wide
+_STRETCHES = (1, 2, 3.5, 5, 7, 10)  # tried in turn, until the diagram is wide enough
 _WIDE_PX = 850
+_ON_PAPER_PX = 560  # so that a page of text need not shrink it
 _ROAD_PX = 45  # more at each end of a piece, so that its name fits beside a crossing
 _MOST_IN_PLAN = 200  # pieces. The time for a plan grows as their cube
 _MOST_ARMS = 6  # of a street junction
@@ -67,12 +68,12 @@ def _wishes(
     )
 
 
-def _stretch(site: Site, program: Program) -> float:
+def _stretch(site: Site, program: Program, wide_px: int) -> float:
     """A small site has a wide screen to itself, so its plain line is drawn longer."""
     for stretch in _STRETCHES:
         legs = lay_out(site, _wishes(site, program, 1, stretch)) if len(site.track.pieces) < 40 else {}
         box = bounds([point for leg in legs.values() for point in leg] or [0j])
-        if not legs or box.right - box.left >= _WIDE_PX:
+        if not legs or box.right - box.left >= wide_px:
             break
     return stretch
 
@@ -123,8 +124,8 @@ def _guide(junctions: list[Junction]) -> Guide:
     return Guide({piece for junction in junctions for piece in junction.mirrored}, faces)
 
 
-def _schematic(site: Site, program: Program, guide: Guide | None) -> Callable[[float], Legs]:
-    stretch = _stretch(site, program)
+def _schematic(site: Site, program: Program, wide_px: int, guide: Guide | None) -> Callable[[float], Legs]:
+    stretch = _stretch(site, program, wide_px)
     return cache(lambda spread: lay_out(site, _wishes(site, program, spread, stretch, guide)))
 
 
@@ -132,13 +133,13 @@ def _bridges(layout: Callable[[float], Legs]) -> int:
     return len(list(crossings(layout(1).values())))
 
 
-def arrangement(site: Site, program: Program) -> Callable[[float], Legs]:
+def arrangement(site: Site, program: Program, live: bool = True) -> Callable[[float], Legs]:
     """Gives what lays the track out, at any spread."""
-    track, spec = site.track, site.spec
+    track, spec, wide_px = site.track, site.spec, _WIDE_PX if live else _ON_PAPER_PX
     if not track.pieces or any(
         hint.row is not None or hint.column is not None for hint in spec.diagram.values()
     ):
-        return _schematic(site, program, None)
+        return _schematic(site, program, wide_px, None)
     junctions = [Junction(site, part) for part in parts_of(track)]
     flat, surveyed = all(junction.part.flat for junction in junctions), is_surveyed(track)
     possible = len(track.pieces) <= _MOST_IN_PLAN and (flat or surveyed)
@@ -150,9 +151,9 @@ def arrangement(site: Site, program: Program) -> Callable[[float], Legs]:
     asked = spec.bearings or (surveyed and site.rulebook.on_sight)
     if possible and (asked or any(map(_is_junction, junctions))) and plan(1):
         return spread_plan
-    schematic = _schematic(site, program, None)
+    schematic = _schematic(site, program, wide_px, None)
     if flat and _bridges(schematic):
-        schematic = min(schematic, _schematic(site, program, _guide(junctions)), key=_bridges)
+        schematic = min(schematic, _schematic(site, program, wide_px, _guide(junctions)), key=_bridges)
         if possible and _bridges(schematic) and plan(1):
             return spread_plan
     return schematic

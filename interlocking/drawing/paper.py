@@ -1,20 +1,25 @@
-"""The track diagram as a file of its own: black on white, with no state."""
+"""The track diagram as a file of its own: black on white, with every signal at rest."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from dataclasses import replace
 from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
 from interlocking.drawing.diagram.canvas import add, text_width
 from interlocking.drawing.diagram.draw import draw
 from interlocking.drawing.diagram.findings import severity, tag
+from interlocking.drawing.diagram.rails import label_of
 from interlocking.files.errors import printable
 from interlocking.ladder.program import Program
 from interlocking.site.checks import Finding
+from interlocking.site.schema.site_file import Hint
 from interlocking.site.site import Site
 from interlocking.site.table import ControlTable
 
 _SVG = "http://www.w3.org/2000/svg"
 _NARROWEST_PX, _MARGIN_PX = 680, 20
 _KEY = "Arrows show one-way traffic. Ticks are section joints. Thin track is not detected. Not to scale."
+# What a head shows on paper: its most restrictive aspect, and a mark in each small light to tell which it is.
+_AT_REST = ("at_stop", "stop_lit", "train_stop_raised", "call_on", "indicator_left", "indicator_right")
 # Every rule is scoped, because a page that embeds the drawing takes its styles too.
 _STYLES = {
     "": 'fill: none; font: 12px "Liberation Sans", Arial, Helvetica, sans-serif; background: #fff',
@@ -42,11 +47,33 @@ _STYLES = {
     ".post, .head, .loop": "stroke: #000; stroke-width: 1.3",
     ".arrow": "fill: #000; stroke: #000",
     ".head, .loop, .distant .arrow": "fill: #fff",
+    ".lamp": "fill: #000",
+    "text.mark": "fill: #fff; font-size: 10px; font-weight: bold",
     ".foreign": "stroke-dasharray: 3 2",
     ".roadway": "stroke: #e2e2e2; stroke-width: 26; stroke-linejoin: round",
     ".lane": "stroke: #777; stroke-dasharray: 7 6",
     ".zebra": "stroke: #999; stroke-width: 16; stroke-dasharray: 3 4",
 }
+
+
+def _labelled(site: Site) -> Site:
+    """Paper cannot be asked how points are worked, so it says so beside any that routes do not drive."""
+    hints = {}
+    for name, piece in site.track.points.items():
+        hint = site.spec.diagram.get(name, Hint())
+        kinds = [piece.worked] * (piece.worked in ("local", "spring", "hand")) + ["trap"] * piece.trap
+        if kinds and hint.label is None:
+            hints[name] = hint.model_copy(update={"label": f"{label_of(site, name)} ({' '.join(kinds)})"})
+    spec = site.spec.model_copy(update={"diagram": site.spec.diagram | hints})
+    return replace(site, document=replace(site.document, value=spec)) if hints else site
+
+
+def _rest(item: Element, on: Container[str]) -> None:
+    """Makes lasting whatever an item shows while just these slots are on."""
+    for group in item.iter():
+        terms = group.attrib["data-when"].split("|") if "data-when" in group.attrib else []
+        if any(all((slot.lstrip("!") in on) != (slot[0] == "!") for slot in term.split()) for term in terms):
+            del group.attrib["data-when"]
 
 
 def _fixed(parent: Element) -> None:
@@ -86,7 +113,12 @@ def _notes(root: Element, findings: Sequence[Finding], at: complex, width: float
 
 def drawing_svg(site: Site, table: ControlTable, program: Program, findings: Sequence[Finding] = ()) -> str:
     """One `svg` element, which serves as a file or as part of a page."""
-    root = fromstring(draw(site, table, program, findings, live=False).svg)
+    root = fromstring(draw(_labelled(site), table, program, findings, live=False).svg)
+    tags = (f"{signal}.{coil}" for signal in site.spec.signals for coil in _AT_REST)
+    on = {str(program.index[name]) for name in tags if name in program.index}
+    lights = ("item signal", "item distant") if site.rulebook.signals == "colour_lights" else ()
+    for item in (item for item in root.iter() if item.get("class") in (*lights, "item indicator")):
+        _rest(item, on)
     _fixed(root)
     left, top, width, height = map(float, root.attrib["viewBox"].split())
     width = max(width, _NARROWEST_PX, text_width(site.spec.name) * 1.5 + 2 * _MARGIN_PX)

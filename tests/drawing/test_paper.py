@@ -11,7 +11,7 @@ from playwright.async_api import expect
 from interlocking import shipped
 from interlocking.drawing.layout.geometry import Box
 from interlocking.drawing.paper import drawing_svg
-from interlocking.principles.assemble import build_logic
+from interlocking.principles.assemble import build_logic, load_logic
 from interlocking.site.checks import design_findings
 from interlocking.site.site import parse_site
 from tests.panel.browser import launched
@@ -110,3 +110,10 @@ async def test_the_page_follows_the_file_and_real_letters_do_not_overlap(watched
 
         process.kill()
         await expect(page.locator("aside")).to_contain_text("does not answer")
+
+
+def test_paper_tells_the_kinds_of_points_and_signals_apart():
+    root = fromstring(paper(load_logic(shipped.site_path("railway-junction"))))
+    texts = [element.text for element in root.iter() if element.tag.endswith("text")]
+    assert {"Trap (trap)", "P1", "R", "▲"} <= set(texts)
+    assert not {"G", "Y", "▽", "?"} & set(texts)

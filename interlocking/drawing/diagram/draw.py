@@ -39,7 +39,7 @@ def draw(
     site: Site, table: ControlTable, program: Program, found: Sequence[Finding] = (), live: bool = True
 ) -> Diagram:
     """The program need not be the one that this release makes of the site. A tag that it lacks reads false."""
-    lay_out = arrangement(site, program)
+    lay_out = arrangement(site, program, live)
     for spread in _SPREADS:
         canvas, legs = Canvas(site, table, program, live), lay_out(spread)
         items = rails.draw_track(canvas, legs)
