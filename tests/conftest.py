@@ -51,6 +51,15 @@ def node_opcua(program_path):
 
 
 @pytest.fixture(scope="session")
+def axe_core():
+    """The text of the script that judges whether a page is accessible."""
+    script = ROOT / "tests" / "node" / "node_modules" / "axe-core" / "axe.min.js"
+    if not script.is_file():
+        _absent("axe-core is not installed; run `npm install --prefix tests/node`")
+    return script.read_text()
+
+
+@pytest.fixture(scope="session")
 def cli():
     """Runs the command as a user would, and checks that it gives no traceback."""
 

@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 
 from aiohttp import web
 
-from interlocking.files.errors import unknown
-from interlocking.panel.desk import DESK, Body, Refused, body_of, logged_in
+from interlocking.files.errors import InputError, unknown
+from interlocking.panel import journal
+from interlocking.panel.desk import DESK, Body, Desk, Refused, body_of, logged_in
 from interlocking.panel.live import Live
 from interlocking.panel.procedure import Procedure
 from interlocking.panel.working import tell
 from interlocking.runtime.protocol import answer
 from interlocking.site.movement import Wanted, plan_movement
-from interlocking.site.procedure import protecting
 
 _TAGS_AT_ONCE = 64
+_RECORD_TRIES, _RECORD_WAIT_S = 20, 0.1  # the record is written a little behind the scans
 
 routes = web.RouteTableDef()
 
@@ -24,9 +25,33 @@ routes = web.RouteTableDef()
 class Guide:
     procedure: Procedure | None = None
     turn: asyncio.Lock = field(default_factory=asyncio.Lock)  # one step at a time, whoever takes it
+    _looked_back: bool = False
 
-    def current(self, live: Live) -> Procedure | None:
+    async def _resume(self, desk: Desk) -> None:
+        """Takes up the plan that the last panel left. It looks again if the record could not tell."""
+        live, until_ms = desk.live, desk.live.begun_utc_ms
+        for _ in range(_RECORD_TRIES):
+            try:
+                rows = await asyncio.to_thread(journal.last_plan, desk.state, until_ms)
+            except InputError:
+                return
+            if rows is not None:
+                break
+            await asyncio.sleep(_RECORD_WAIT_S)
+        self._looked_back = rows is not None and live.current
+        if rows and live.current and live.picture:
+            self.procedure = journal.resumed(rows, live.picture, live.is_on)
+
+    def take(self, procedure: Procedure) -> None:
+        self.procedure, self._looked_back = procedure, True
+
+    async def current(self, desk: Desk) -> Procedure | None:
         """A plan lapses with the site that it was made for, and with its protection, however that came off."""
+        live = desk.live
+        if live.current and not self._looked_back:
+            async with self.turn:
+                if not self._looked_back:
+                    await self._resume(desk)
         if (procedure := self.procedure) and live.current and not self.turn.locked():
             ended = procedure.to_restore is not None and not live.is_protected()
             if ended or not live.picture or live.picture.key != procedure.picture.key:
@@ -66,9 +91,13 @@ class _Turn:
         return self.guide.procedure
 
     async def note(self, text: str) -> None:
-        reply = await tell(self.request, {"type": "note", "text": f"Movement: {text}"[:8000]})
+        reply = await tell(self.request, {"type": "note", "text": text})
         if not reply["ok"]:
             raise Refused(503, reply["reason"])
+
+    async def sign(self, step: str, sentence: str, **facts: int) -> None:
+        await self.note(journal.note(self.procedure, step, sentence, **facts))
+        self.procedure.signed.sign(step, self.who, **facts)
 
     async def command(self, *tags: str) -> str:
         """The reason for a refusal, or nothing."""
@@ -92,8 +121,10 @@ async def _protect(turn: _Turn, _item: int) -> list[str]:
     if is_on("movement.authorised") or (procedure.to_restore is None and turn.live.is_protected()):
         raise Refused(409, "a movement is protected already")
     if procedure.to_restore is None:
-        procedure.begin(is_on)
-    tags = protecting(procedure.plan, procedure.worked_locally)
+        borrowed = procedure.borrowed(is_on)
+        await turn.note(journal.note(procedure, "protect", "protection asked for", restore=borrowed))
+        procedure.begin(borrowed)
+    tags = procedure.protecting
     refusals = [await turn.command(*tags[n : n + _TAGS_AT_ONCE]) for n in range(0, len(tags), _TAGS_AT_ONCE)]
     if any(refusals):
         return refusals
@@ -105,8 +136,7 @@ async def _confirm(turn: _Turn, item: int) -> list[str]:
     precautions = turn.procedure.precautions
     if item not in range(len(precautions)) or precautions[item].tags:
         raise Refused(400, "item: this is not a precaution for a person to confirm")
-    await turn.note(f"confirmed: {precautions[item].text}")
-    turn.procedure.signed.confirmed.setdefault(item, turn.who)
+    await turn.sign("confirm", f"confirmed: {precautions[item].text}", item=item)
     return []
 
 
@@ -114,8 +144,7 @@ async def _check(turn: _Turn, _item: int) -> list[str]:
     turn.require_precautions()
     if turn.who in (turn.procedure.planner, *turn.procedure.signed.confirmed.values()):
         raise Refused(403, "the check is for a second person, under their own login")
-    await turn.note("precautions checked by a second person")
-    turn.procedure.signed.checked = turn.who
+    await turn.sign("check", "precautions checked by a second person")
     return []
 
 
@@ -123,16 +152,15 @@ async def _authorise(turn: _Turn, _item: int) -> list[str]:
     turn.require_precautions()
     if refusal := await turn.command("movement.authorise"):
         return [refusal]
-    turn.procedure.signed.authorised = turn.who
-    await turn.note(f"briefing: {' '.join(turn.procedure.briefing)}")
+    turn.procedure.signed.authorised = turn.who  # it stands, even if the note fails
+    await turn.sign("authorise", f"briefing: {' '.join(turn.procedure.briefing)}")
     return []
 
 
 async def _briefed(turn: _Turn, _item: int) -> list[str]:
     if not turn.procedure.signed.authorised:
         raise Refused(409, "authorise the movement first")
-    await turn.note("the driver has repeated the briefing back")
-    turn.procedure.signed.briefed = turn.who
+    await turn.sign("briefed", "the driver has repeated the briefing back")
     return []
 
 
@@ -148,7 +176,7 @@ async def _end(turn: _Turn, command: str) -> list[str]:
 async def _discard(turn: _Turn, _item: int) -> list[str]:
     if turn.procedure.to_restore is not None:
         raise Refused(409, "the movement is protected: complete or abandon it")
-    await turn.note("plan discarded")
+    await turn.note(journal.note(turn.procedure, "discard", "plan discarded"))
     turn.guide.procedure = None
     return []
 
@@ -165,21 +193,21 @@ _STEPS: dict[str, Callable[[_Turn, int], Awaitable[list[str]]]] = {
 }
 
 
-def _turn(request: web.Request) -> _Turn:
+async def _turn(request: web.Request) -> _Turn:
     turn = _Turn(request, logged_in(request, "controller").name, request.app[DESK].live, request.app[GUIDE])
-    turn.guide.current(turn.live)
+    await turn.guide.current(request.app[DESK])
     return turn
 
 
 @routes.get("/api/movement")
 async def movement(request: web.Request) -> web.Response:
-    procedure = request.app[GUIDE].current(request.app[DESK].live)
-    return web.json_response({"plan": procedure and procedure.view()})
+    procedure = await request.app[GUIDE].current(desk := request.app[DESK])
+    return web.json_response({"plan": procedure and procedure.view(desk.live.is_on)})
 
 
 @routes.post("/api/movement")
 async def plan(request: web.Request) -> web.Response:
-    turn, asked = _turn(request), await body_of(request, _Wanted)
+    turn, asked = await _turn(request), await body_of(request, _Wanted)
     async with turn.guide.turn:
         picture = request.app[DESK].current_picture(asked.key)
         if turn.guide.procedure or turn.live.is_protected():
@@ -194,14 +222,14 @@ async def plan(request: web.Request) -> web.Response:
         except ValueError as error:
             raise Refused(422, str(error)) from None
         procedure = Procedure(picture, planned, asked.worked_locally, turn.who)
-        await turn.note(f"planned: {procedure.title}")
-        turn.guide.procedure = procedure
+        await turn.note(journal.plan_note(procedure))
+        turn.guide.take(procedure)
     return web.json_response(answer(True))
 
 
 @routes.post("/api/movement/{step:" + "|".join(_STEPS) + "}")
 async def step(request: web.Request) -> web.Response:
-    turn, asked = _turn(request), await body_of(request, _Step)
+    turn, asked = await _turn(request), await body_of(request, _Step)
     async with turn.guide.turn:
         procedure = turn.guide.procedure
         request.app[DESK].current_picture(procedure.picture.key if procedure else None)

@@ -29,6 +29,7 @@ class Live:
         self.fingerprint = ""  # of its logic
         self.values = bytearray()  # "0" or "1" for each slot
         self.pages: set[asyncio.Queue[str]] = set()
+        self.begun_utc_ms = self._utc_ms = 0  # of the subscription's first values, and of its latest
         self._alarms: list[Message] = []
         self._lost = "the panel has only just started"
         self._heard_ms = self._scanned_ms = -CURRENT_MS
@@ -58,6 +59,7 @@ class Live:
             "type": "site",
             "key": self.picture.key,
             "values": self.values.decode(),
+            "utc_ms": self._utc_ms,
             "alarms": self._alarms,
         }
 
@@ -87,6 +89,7 @@ class Live:
             self.picture = await asyncio.to_thread(self._pictures.of, *source)
             self.values, self._alarms = bytearray(message["values"], "ascii"), message["alarms"]
             self._lost, self.fingerprint = "", message["fingerprint"]
+            self.begun_utc_ms = self._utc_ms = message["utc_ms"]
             message = self._whole()
             log.info("showing the runtime", site=self.picture.site.spec.name)
         elif message["type"] == "alarms":
@@ -96,6 +99,7 @@ class Live:
                 for slot in message[key]:
                     self.values[slot] = ord(value)
             now_ms, self._scanned_ms = monotonic_ms(), message["monotonic_ms"]
+            self._utc_ms = message["utc_ms"]
             # A scan that has waited in a buffer must not pass for news.
             recent = now_ms - message["monotonic_ms"] < CURRENT_MS / 2 + self.picture.site.spec.cycle
             self._heard_ms = now_ms if recent else self._heard_ms

@@ -18,6 +18,7 @@ from interlocking.ladder.program import Program
 from interlocking.ladder.scan import Scanner
 from interlocking.ladder.store import from_json
 from interlocking.ladder.text import rung_note
+from interlocking.panel.calls import possible_calls
 from interlocking.site.movement import EXCEPTIONS, REASONS
 from interlocking.site.site import Site, parse_site
 from interlocking.site.table import build_table
@@ -32,11 +33,29 @@ def _subject(program: Program, tag: str) -> str:
     return tag.partition(".")[0] if tag in program.meanings else RULES
 
 
+def _section_tags(site: Site, program: Program) -> set[str]:
+    """Points often share their section's name. A coil is then the section's if plain sections have it too."""
+    track = site.track
+    plain = set(track.sections).difference(track.points)
+    coils = {coil for name, _, coil in (tag.partition(".") for tag in program.tags) if name in plain}
+    return {f"{section}.{coil}" for section in track.sections for coil in (*coils, "free", "occupied")}
+
+
+def _fact(site: Site, program: Program, tag: str, of_section: bool) -> str:
+    """A free section under held points must not read "P1 free, P1 held"."""
+    says = program.says(tag, True)
+    if of_section:
+        return f"Section {says}"
+    return (
+        f"Points {says.replace(' points ', ' ', 1)}" if _subject(program, tag) in site.track.points else says
+    )
+
+
 def _equipment(
     site: Site, program: Program, routes: Collection[str], shown: list[str]
 ) -> dict[str, dict[str, Any]]:
     """By subject: the values worth naming while they are true, what to ask why of, and what goes with it."""
-    track, facts = site.track, defaultdict(list)
+    track, facts, of_sections = site.track, defaultdict(list), _section_tags(site, program)
     own_rules = [
         tag for tag in (*program.inputs, *program.tags[len(program.image) :]) if tag not in program.meanings
     ]
@@ -45,7 +64,8 @@ def _equipment(
         (*states, *shown, *alarm_coils(site, program), *program.retained, *program.outputs, *own_rules)
     ):
         if tag in program.index:
-            facts[_subject(program, tag)].append((program.index[tag], program.says(tag, True)))
+            text = _fact(site, program, tag, tag in of_sections)
+            facts[_subject(program, tag)].append((program.index[tag], text))
     equipment = {}
     for subject in dict.fromkeys((*(rung.subject or RULES for rung in program.rungs), *facts)):
         related = [subject]
@@ -78,12 +98,12 @@ def _movements(site: Site, protection: list[str]) -> dict[str, Any]:
     return {key: list(names) for key, names in places.items()} | choices
 
 
-def _digest(text: str) -> str:
+def digest_of(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
 def version_of(text: str, fingerprint: str) -> str:
-    return _digest(f"{fingerprint}\n{text}")
+    return digest_of(f"{fingerprint}\n{text}")
 
 
 class Picture:
@@ -102,7 +122,9 @@ class Picture:
         body = {
             "key": key,
             "name": site.spec.name,
+            "timezone": site.spec.timezone,
             "svg": diagram.svg,
+            "calls": [asdict(call) for call in possible_calls(site, table, program)],
             "tags": program.tags,
             "written_by": {rung.coil: rung.subject or RULES for rung in program.rungs},
             "commands": sorted(menu, key=lambda entry: entry["rank"]),
@@ -136,7 +158,7 @@ class Pictures:
     ) -> Picture:
         """Slow the first time. The rungs and commands are as given, whichever release made them."""
         version = version_of(text, fingerprint)
-        key = _digest(version + json.dumps(commands))
+        key = digest_of(version + json.dumps(commands))
         picture = self.by_key.get(key)
         if picture is None:
             given = [Command(**command) for command in commands]

@@ -8,6 +8,8 @@ from tests.panel.rig import PASSWORD, PATIENCE_S
 
 expect.set_options(timeout=PATIENCE_S * 1000)
 
+SMALLEST = {"width": 1280, "height": 720}
+
 
 class Browser:
     def __init__(self, chromium):
@@ -15,8 +17,8 @@ class Browser:
         self.errors, self.requested = [], []
 
     async def page(self, address, name=None):
-        """In a context of its own, so with its own login."""
-        page = await self._chromium.new_page(viewport={"width": 1440, "height": 860})
+        """In a context of its own, so with its own login. Its time zone is that of no site."""
+        page = await self._chromium.new_page(viewport=SMALLEST, timezone_id="America/St_Johns")
         page.set_default_timeout(PATIENCE_S * 1000)
         page.on("pageerror", self.errors.append)
         page.on("request", lambda request: self.requested.append(request.url))
@@ -64,3 +66,43 @@ async def press(page, label, confirm=False):
 
 async def answered(page, text):
     await expect(page.locator("#answer")).to_contain_text(text)
+
+
+async def tab_to(page, target):
+    """Fails if Tab does not lead there, or if the focus cannot be seen."""
+    await expect(target).to_be_enabled()
+    handle = await target.element_handle()
+    follows = "part => Boolean(document.activeElement.compareDocumentPosition(part) & 4)"
+    key = "Tab" if await handle.evaluate(follows) else "Shift+Tab"
+    for _ in range(60):
+        if await target.evaluate("part => part.matches(':focus-visible')"):
+            return
+        await page.keyboard.press(key)
+    raise AssertionError(f"{key} does not lead to {target}")
+
+
+async def key_press(page, label, confirm=False):
+    """As `press`, by the keyboard alone."""
+    await tab_to(page, page.get_by_role("button", name=label, exact=True).first)
+    await page.keyboard.press("Enter")
+    if confirm:
+        await tab_to(page, page.locator("dialog").get_by_role("button", name="Confirm"))
+        await page.keyboard.press("Enter")
+
+
+async def keys(page, *names):
+    for name in names:
+        await page.keyboard.press(name)
+
+
+async def serious_faults(page, axe_core, within="html"):
+    if not await page.evaluate("'axe' in window"):
+        await page.evaluate(axe_core)
+    run = "async within => (await axe.run(within, {resultTypes: ['violations']})).violations"
+    found = await page.evaluate(run, within)
+    return [
+        (fault["id"], node["html"])
+        for fault in found
+        for node in fault["nodes"]
+        if fault["impact"] in ("serious", "critical")
+    ]

@@ -28,7 +28,7 @@ from tests.build.builds import build_of
 
 PASSWORD = "a long password"
 USERS = {"vera": "viewer", "colin": "controller", "cora": "controller", "mona": "maintainer"}
-PATIENCE_S = 60
+PATIENCE_S = 15
 
 
 def quick(name, /, **keys):
@@ -119,6 +119,12 @@ class Rig:
         await until(lambda: self.cycle.health.scans)
         if "site.started" in self.logic.program.index:
             await until(lambda: self.value("site.started"))
+
+    async def restart_runtime(self, text=None):
+        """With another version of the site, if one is given. It must have the same inputs and outputs."""
+        await self.runtime.aclose()
+        self.logic = build_logic(parse_site(text)) if text else self.logic
+        await self.start_runtime()
 
     async def start_panel(self, **settings):
         """In a task of its own, so that a test and its fixture may each start or stop it."""

@@ -103,3 +103,14 @@ async def test_the_commands_and_their_roles_are_the_runtimes(tmp_path, monkeypat
         assert (await colin.command("A.block"))[0] == 404
         assert (await colin.command("S1.block"))[0] == 403
         assert (await mona.command("S1.block"))[1]["ok"]
+
+
+def test_points_are_told_from_a_section_of_the_same_name():
+    body = body_of("junction", lambda tag: tag == "S2.block")
+    facts = {body["tags"][slot]: text for slot, text in body["equipment"]["P1"]["facts"]}
+    assert [facts[f"P1.{coil}"] for coil in ("free", "held", "blocked", "points_blocked")] == [
+        "Section P1 free",
+        "Points P1 held",
+        "Section P1 blocked",
+        "Points P1 blocked",
+    ]

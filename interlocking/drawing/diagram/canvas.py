@@ -20,6 +20,7 @@ _LABEL_PX = 17
 _BESIDE_PX = 24  # a name that is further than this from its piece has a leader
 _BUCKET_PX = 80
 _CLEAR_OF_TRACK_PX = 6
+_TABLET_MEANS = {True: "in its usual state", False: "in another state"}
 
 Term = tuple[str, ...]  # tags that are all true. One that starts with "!" is false
 
@@ -93,7 +94,17 @@ class Canvas:
     def has(self, tag: str) -> bool:
         return tag in self.program.index
 
-    def show(self, parent: Element, *terms: Term) -> Element:
+    def symbol(self, element: Element, means: str) -> Element:
+        """Says what a shape, or a group of them, means: "Heading: meaning". The panel makes its legend of these."""
+        if self.live and means:
+            element.set("data-means", means)
+        return element
+
+    def group(self, parent: Element, means: str) -> Element:
+        """For a symbol of several shapes."""
+        return self.symbol(SubElement(parent, "g"), means) if self.live else parent
+
+    def show(self, parent: Element, *terms: Term, means: str = "") -> Element:
         """A group that is seen while any term holds. A tag that this site lacks counts as false.
 
         `data-when` holds the terms as slots: "4 !7|9". A group that could never be seen is left out.
@@ -104,7 +115,8 @@ class Canvas:
                 tags = {tag.lstrip("!"): "!" * (tag[0] == "!") for tag in term if self.has(tag.lstrip("!"))}
                 self.shown.update(dict.fromkeys(tags))
                 kept.append(" ".join(f"{sign}{index[tag]}" for tag, sign in tags.items()))
-        return SubElement(parent, "g", {"data-when": "|".join(kept)}) if kept else Element("g")
+        group = SubElement(parent, "g", {"data-when": "|".join(kept)}) if kept else Element("g")
+        return self.symbol(group, means)
 
     def item(self, layer: Element, kind: str, subject: str) -> Element:
         """Something that can be clicked, or reached with the keyboard."""
@@ -114,7 +126,7 @@ class Canvas:
             "g",
             f"item {kind.replace(' ', '-')}",
             data_subject=subject,
-            tabindex="0",
+            tabindex="-1",
             role="button",
             aria_label=label,
         )
@@ -178,7 +190,8 @@ class Canvas:
         centres = [middle + offset for offset in _offsets(side, int(width) // 6 * 6)]
         centre = self.place(width, _LABEL_PX, chain(filter(plain, centres), centres))
         if not plain(centre):
-            line(parent, "leader", [Box.around(centre, width - 2, _LABEL_PX - 4).nearest(middle), middle])
+            leader = [Box.around(centre, width - 2, _LABEL_PX - 4).nearest(middle), middle]
+            self.symbol(line(parent, "leader", leader), "Names: leads from a name to its track")
         return centre
 
     def label(
@@ -205,16 +218,16 @@ class Canvas:
         frame = Box.around(centre - side * badge_px / 2, whole - badge_px, 16)
         badge, subjects = centre + side * (whole - badge_px + 2) / 2, list(subjects)
         plate(parent, "touch", frame)
-        alarmed = self.show(parent, *(term for subject in subjects for term in self._alarms[subject]))
-        plate(alarmed, "alarmed", frame)
+        alarms = (term for subject in subjects for term in self._alarms[subject])
+        plate(self.show(parent, *alarms, means="Names: has an alarm"), "alarmed", frame)
         words(parent, "name", complex(frame.left + 3 + width / 2, centre.imag), text)
         reminders, blocks = (
             self.show(parent, *((f"{s}.{prefix}{coil}",) for s in subjects for prefix in ("", "points_")))
             for coil in ("reminder", "blocked")
         )
         plate(reminders, "reminder", Box.around(badge, 12, 12), 2)
-        words(reminders, "mark", badge, "R")
-        disc(blocks, "blocked", badge, 7.2)
+        words(self.symbol(reminders, "Names: under a reminder"), "mark", badge, "R")
+        disc(self.symbol(blocks, "Names: blocked"), "blocked", badge, 7.2)
         line(blocks, "no-entry", [badge - 4.5, badge + 4.5])
         return complex(frame.right - 2 - suffix_px / 2, centre.imag)
 
@@ -242,6 +255,7 @@ class Canvas:
             always: list[Term] = [()]
             for word, terms in reversed({**states, usual: always}.items()):  # each covers those before it
                 group, look = self.show(item, *terms), "state usual" if word == usual else "state"
+                self.symbol(group, f"Names: {kind} {_TABLET_MEANS[word == usual]}")
                 plate(group, look, Box.around(at, width, 14), 7)
                 words(group, look, at, word)
 

@@ -18,9 +18,11 @@ def draw_detectors(canvas: Canvas, legs: Legs) -> None:
         shape = [at + way * corner for corner in (*corners, *corners[:2])]
         item = canvas.item(canvas.wayside, "detector", name)
         disc(item, "touch", at, 13)
-        line(item, "loop", shape)
-        line(canvas.show(item, (f"{name}.occupied",)), "loop covered", shape)
-        words(canvas.show(item, (f"!{name}.occupied", f"!{name}.clear")), "letter unknown", at, "?")
+        what = "Point controllers: " + ("loop" if detector.kind == "loop" else "mass detector")
+        canvas.symbol(line(item, "loop", shape), f"{what}, clear")
+        line(canvas.show(item, (f"{name}.occupied",), means=f"{what}, under a tram"), "loop covered", shape)
+        unread = canvas.show(item, (f"!{name}.occupied", f"!{name}.clear"), means=f"{what}, not read")
+        words(unread, "letter unknown", at, "?")
         canvas.reserve(bounds(shape).grown(2))
         canvas.later(item, name, at + 7, 1)
 
@@ -32,7 +34,10 @@ def draw_indicators(canvas: Canvas, legs: Legs) -> None:
         corner, head, _ = stand(canvas, item, legs[End(name, "toe")][::-1], 0, INDICATOR_PX)
         disc(item, "head", head, 11)
         dark = canvas.show(item, (f"!{name}.indicator_left", f"!{name}.indicator_right"))
+        canvas.symbol(dark, "Point controllers: indicator at stop")
         bar(dark, head, "stop", canvas.site.rulebook.stop_colour, 6)
         for hand in ("left", "right"):
-            bar(canvas.show(item, (f"{name}.indicator_{hand}",)), head, hand, "white", 6)
-        disc(canvas.show(item, (f"{name}.call_received",)), "called", corner, 4)
+            means = f"Point controllers: points set and locked to the {hand}"
+            bar(canvas.show(item, (f"{name}.indicator_{hand}",), means=means), head, hand, "white", 6)
+        called = canvas.show(item, (f"{name}.call_received",), means="Point controllers: call received")
+        disc(called, "called", corner, 4)

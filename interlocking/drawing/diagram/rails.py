@@ -47,12 +47,15 @@ def spot(canvas: Canvas, legs: Legs, piece: str, at_m: float) -> tuple[complex, 
 def _states(canvas: Canvas, parent: Element, section: str | None, path: Path, locks: list[Term]) -> None:
     """Each state has its own weight and pattern, as well as its colour."""
     if section is None:
-        line(parent, "rail undetected", path)
+        canvas.symbol(line(parent, "rail undetected", path), "Track: has no tram detection")
         return
-    line(parent, "rail", path)
-    line(canvas.show(parent, *locks), "rail locked", path)
-    line(canvas.show(parent, (f"!{section}.free", f"!{section}.occupied")), "rail doubtful", path)
-    occupied = canvas.show(parent, (f"{section}.occupied",))
+    canvas.symbol(line(parent, "rail", path), "Track: free")
+    line(canvas.show(parent, *locks, means="Track: locked for a route"), "rail locked", path)
+    doubtful = canvas.show(
+        parent, (f"!{section}.free", f"!{section}.occupied"), means="Track: not proved free"
+    )
+    line(doubtful, "rail doubtful", path)
+    occupied = canvas.show(parent, (f"{section}.occupied",), means="Track: occupied")
     line(occupied, "rail occupied", path)
     line(occupied, "rail beads", path)
 
@@ -78,11 +81,14 @@ def _open_end(canvas: Canvas, end: End, leg: Path) -> None:
         inward, outward = end in canvas.site.flow.ways_in, end in canvas.site.flow.ways_out
         point, back = (tip + way * 5, tip + way * 13) if inward else (tip + way * 13, tip + way * 5)
         if inward == outward:
-            line(item, "rail onward", [tip + way * 3, tip + way * 17])
+            onward = line(item, "rail onward", [tip + way * 3, tip + way * 17])
+            canvas.symbol(onward, "Layout: the line goes on")
         else:
-            line(item, "boundary", [back - way * 7j, point, back + way * 7j])
+            arrow = line(item, "boundary", [back - way * 7j, point, back + way * 7j])
+            canvas.symbol(arrow, "Layout: trams enter or leave this way")
     else:
-        line(item, "buffer", [tip + way * corner for corner in (-5 - 9j, 1 - 9j, 1 + 9j, -5 + 9j)])
+        stop = line(item, "buffer", [tip + way * corner for corner in (-5 - 9j, 1 - 9j, 1 + 9j, -5 + 9j)])
+        canvas.symbol(stop, "Layout: buffer stop")
     disc(item, "touch", tip + way * 6, 13)
     canvas.reserve(Box.around(tip + way * 6, 20, 20))
 
@@ -90,10 +96,11 @@ def _open_end(canvas: Canvas, end: End, leg: Path) -> None:
 def _flyovers(canvas: Canvas, legs: Legs) -> None:
     """Track that crosses with no diamond gets the parapets of a bridge."""
     for at, way in crossings(legs.values()):
+        bridge = canvas.group(canvas.wayside, "Layout: one track bridges another")
         for side in (1j, -1j):
             shape = (-20 + 12 * side, -16 + 8 * side, 16 + 8 * side, 20 + 12 * side)
-            line(canvas.wayside, "parapet-shade", [at + way * (x + 8 * side) for x in (-16, 16)])
-            line(canvas.wayside, "parapet", [at + way * corner for corner in shape])
+            line(bridge, "parapet-shade", [at + way * (x + 8 * side) for x in (-16, 16)])
+            line(bridge, "parapet", [at + way * corner for corner in shape])
         canvas.reserve(Box.around(at, 44, 44))
 
 
@@ -103,13 +110,15 @@ def _marks(canvas: Canvas, legs: Legs, piece: str) -> None:
     for end in track.ends(piece):
         beyond, leg = track.links.get(end, end), legs[end]
         if end < beyond and track.section_of.get(beyond.piece) != track.section_of.get(piece):
-            line(canvas.marks, "joint", [leg[-1] + heading(leg) * side for side in (-5.5j, 5.5j)])
+            tick = line(canvas.marks, "joint", [leg[-1] + heading(leg) * side for side in (-5.5j, 5.5j)])
+            canvas.symbol(tick, "Layout: joint between two sections")
     steps = [
         step for end in track.ends(piece) for step in track.steps_from(end) if step in canvas.site.flow.steps
     ]
     if track.pieces[piece].kind == "plain" and len(steps) == 1:
         at, way = along(legs[steps[0].exit], 0)
-        line(canvas.marks, "traffic", [at + way * corner for corner in (-6 - 6j, 8, -6 + 6j)])
+        arrow = line(canvas.marks, "traffic", [at + way * corner for corner in (-6 - 6j, 8, -6 + 6j)])
+        canvas.symbol(arrow, "Layout: trams run only this way")
 
 
 def draw_ways(canvas: Canvas, legs: Legs) -> None:
@@ -142,7 +151,8 @@ def draw_track(canvas: Canvas, legs: Legs) -> dict[str, Element]:
         canvas.middles.append(leg[0])
         item.set("data-piece", name)
         line(item, "touch", *paths.values())
-        line(canvas.show(item, (f"{section}.protected",)), "rail protected", *paths.values())
+        protected = canvas.show(item, (f"{section}.protected",), means="Track: protected for a movement")
+        line(protected, "rail protected", *paths.values())
         if piece.kind == "points":
             _points(canvas, item, name, paths, locks)
         else:
@@ -203,11 +213,19 @@ def draw_names(canvas: Canvas, legs: Legs, items: dict[str, Element]) -> None:
 def _lie(canvas: Canvas, parent: Element, name: str, first: str, at: complex) -> None:
     """A letter for the lie: ringed while the points are held, boxed while keyed, underlined while released."""
     released = [(f"{first}.{coil}",) for coil in ("manual", "released", "seal_broken", "unsealed")]
-    line(canvas.show(parent, *released), "released", [at - 7 + 7j, at + 7 + 7j])
+    line(
+        canvas.show(parent, *released, means="Points: on hand working, or released"),
+        "released",
+        [at - 7 + 7j, at + 7 + 7j],
+    )
     keyed = canvas.show(parent, *((f"{first}.keyed_{lie}",) for lie in LIES))
-    plate(keyed, "keyed", Box.around(at, 16, 16), 1)
+    plate(canvas.symbol(keyed, "Points: keyed by a controller"), "keyed", Box.around(at, 16, 16), 1)
     held = canvas.show(parent, (f"{first}.held",), ("movement.authorised", f"{first}.in_movement"))
-    disc(held, "held", at, 7)
+    disc(canvas.symbol(held, "Points: held, so they cannot move"), "held", at, 7)
     for lie in LIES:
-        words(canvas.show(parent, (f"{name}.{lie}",)), "letter", at, lie[0].upper())
-    words(canvas.show(parent, (f"!{name}.normal", f"!{name}.reverse")), "letter unknown", at, "?")
+        lying = canvas.show(parent, (f"{name}.{lie}",), means=f"Points: lie {lie}; the other leg has a gap")
+        words(lying, "letter", at, lie[0].upper())
+    unknown = canvas.show(
+        parent, (f"!{name}.normal", f"!{name}.reverse"), means="Points: moving, or not detected"
+    )
+    words(unknown, "letter unknown", at, "?")

@@ -27,7 +27,8 @@ def _t_light(canvas: Canvas, legs: Legs, name: str, look: str, *demands: str) ->
     item, end = canvas.item(canvas.wayside, "T-light", name), t_lights(canvas.site)[name]
     signalled = end in canvas.track.signal_ends.values()
     corner, head, way = stand(canvas, item, legs[end], length(legs[end]), T_LIGHT_PX, right=signalled)
-    disc(canvas.show(item, *((f"{name}.{demand}",) for demand in demands)), "called", corner, 4)
+    called = canvas.show(item, *((f"{name}.{demand}",) for demand in demands), means="T-lights: a tram calls")
+    disc(called, "called", corner, 4)
     canvas.later_behind(item, name, corner, way)
     plate(item, look, Box.around(head, HEAD_PX, HEAD_PX), 4)
     if not canvas.live:
@@ -41,10 +42,16 @@ def draw_streets(canvas: Canvas, legs: Legs) -> None:
     for name, street in canvas.site.spec.streets.items():
         for light in street.t_lights:
             item, head = _t_light(canvas, legs, light, "head foreign", "advance", "stop_line")
-            words(canvas.show(item, (f"{light}.points_detected",)), "tee", head, "T")
-            words(canvas.show(item, (f"!{light}.points_detected",)), "letter unknown", head, "?")
+            detected = f"{light}.points_detected"
+            lit = canvas.show(
+                item, (detected,), means="T-lights: lit by the road authority; aspect not known"
+            )
+            words(lit, "tee", head, "T")
+            unset = canvas.show(item, (f"!{detected}",), means="T-lights: the points beyond are not detected")
+            words(unset, "letter unknown", head, "?")
         steps = [step for piece in street.over for end in track.ends(piece) for step in track.steps_from(end)]
-        line(canvas.ground, "roadway", *(legs[step.entry][:0:-1] + legs[step.exit] for step in steps))
+        road = line(canvas.ground, "roadway", *(legs[step.entry][:0:-1] + legs[step.exit] for step in steps))
+        canvas.symbol(road, "Layout: track in a street junction")
         states: dict[str, list[Term]] = {"degraded": [(f"{name}.degraded",)]}
         if street.reversals:
             states |= {"road stopped": [(f"{name}.road_held",)], "stopping road": [(f"!{name}.road_free",)]}
@@ -66,8 +73,9 @@ def draw_crossings(canvas: Canvas, legs: Legs) -> None:
         centres.sort(key=lambda centre: (centre / across).real)
         road = [centres[0] - _VERGE_PX * across, *centres, centres[-1] + _VERGE_PX * across]
         item = canvas.item(canvas.ground, "crossing", name)
-        line(item, "roadway", road)
-        line(item, "lane" if plan.spec.kind == "road" else "zebra", road)
+        paving = canvas.group(item, f"Layout: {plan.spec.kind} crossing")
+        line(paving, "roadway", road)
+        line(paving, "lane" if plan.spec.kind == "road" else "zebra", road)
         line(item, "touch", road)
         canvas.reserve(bounds([point + side * across * 1j for point in road for side in (-13, 13)]))
         states: dict[str, list[Term]] = {
@@ -90,6 +98,6 @@ def _driven_t_light(canvas: Canvas, legs: Legs, name: str) -> None:
         "red": (f"!{name}.white", f"!{name}.yellow"),
     }
     for colour, term in lit.items():
-        aspect = canvas.show(item, term)
+        aspect = canvas.show(item, term, means=f"T-lights: {colour} T")
         line(aspect, f"bar tee {colour}", [head - 7 - 6j, head + 5 - 6j], [head - 1 - 6j, head - 1 + 7j])
         words(aspect, "initial", head + 6 + 5j, colour[0].upper())

@@ -11,6 +11,7 @@ HEAD_PX = 22
 _ARM_PX = 19
 _SMALL_PX = 17  # a route letter, an indicator or a call-on light
 _OFFSET_PX = 21  # from the track to the middle of the head
+_UNPROVED = "Signals: not proved to be at stop"
 BARS = {"stop": 1 + 0j, "ahead": 1j, "left": (1 + 1j) / 2**0.5, "right": (-1 + 1j) / 2**0.5}
 
 
@@ -42,15 +43,15 @@ def bar(parent: Element, centre: complex, aspect: str, colour: str, reach: float
     line(parent, f"bar {colour}", [centre - BARS[aspect] * reach, centre + BARS[aspect] * reach])
 
 
-def _at_stop(canvas: Canvas, parent: Element, name: str, centre: complex) -> Element:
+def _at_stop(canvas: Canvas, parent: Element, name: str, centre: complex, means: str) -> Element:
     """Stop is shown only while it is proved. Otherwise the head shows a question mark."""
     if not canvas.has(f"{name}.proceed"):
-        words(parent, "letter unknown", centre, "?")
+        canvas.symbol(words(parent, "letter unknown", centre, "?"), _UNPROVED)
         return canvas.show(parent)
     proofs = [tag for tag in (f"{name}.at_stop", f"{name}.stop_lit") if canvas.has(tag)]
     unproved: list[Term] = [(f"!{name}.proceed", f"!{tag}") for tag in proofs]
-    words(canvas.show(parent, *unproved), "letter unknown", centre, "?")
-    return canvas.show(parent, (f"!{name}.proceed", *proofs))
+    words(canvas.show(parent, *unproved, means=_UNPROVED), "letter unknown", centre, "?")
+    return canvas.show(parent, (f"!{name}.proceed", *proofs), means=f"Signals: {means}")
 
 
 def _bars(canvas: Canvas, item: Element, name: str, centre: complex) -> None:
@@ -58,9 +59,9 @@ def _bars(canvas: Canvas, item: Element, name: str, centre: complex) -> None:
     plate(item, "head", Box.around(centre, HEAD_PX, HEAD_PX), 4)
     if not canvas.live:  # the panel shows stop only while it is proved
         bar(item, centre, "stop", "black")
-    bar(_at_stop(canvas, item, name, centre), centre, "stop", book.stop_colour)
+    bar(_at_stop(canvas, item, name, centre, "stop"), centre, "stop", book.stop_colour)
     for hand, colour in (("ahead", "white"), ("left", book.turn_colour), ("right", book.turn_colour)):
-        bar(canvas.show(item, (f"{name}.{hand}",)), centre, hand, colour)
+        bar(canvas.show(item, (f"{name}.{hand}",), means=f"Signals: proceed {hand}"), centre, hand, colour)
 
 
 def _lamp(parent: Element, centre: complex, colour: str) -> None:
@@ -83,15 +84,18 @@ def _colour_lights(canvas: Canvas, item: Element, name: str, centre: complex, wa
         4 if kind == "shunt" else HEAD_PX / 2,
     )
     if kind == "shunt":
-        _pair(_at_stop(canvas, item, name, centre), centre, "stop", "red", 5)
-        _pair(canvas.show(item, (f"{name}.proceed",)), centre, "left", "white", 5)
+        _pair(_at_stop(canvas, item, name, centre, "shunt signal at stop"), centre, "stop", "red", 5)
+        _pair(canvas.show(item, (f"{name}.proceed",), means="Signals: shunt"), centre, "left", "white", 5)
         return
     first = centre - way * (width - HEAD_PX) / 2
-    _lamp(_at_stop(canvas, item, name, first), first, "yellow" if kind == "distant" else "red")
-    _lamp(canvas.show(item, (f"{name}.call_on",)), first, "red")
-    _lamp(canvas.show(item, (f"{name}.yellow",), (f"{name}.double_yellow",)), first, "yellow")
-    _lamp(canvas.show(item, (f"{name}.double_yellow",)), first + way * 16, "yellow")
-    _lamp(canvas.show(item, (f"{name}.green",)), first, "green")
+    colour, means = ("yellow", "caution") if kind == "distant" else ("red", "stop")
+    _lamp(_at_stop(canvas, item, name, first, means), first, colour)
+    _lamp(canvas.show(item, (f"{name}.call_on",), means="Signals: stop"), first, "red")
+    _lamp(canvas.show(item, (f"{name}.yellow",), means="Signals: caution"), first, "yellow")
+    double = canvas.show(item, (f"{name}.double_yellow",), means="Signals: preliminary caution")
+    for lamp in (first, first + way * 16):
+        _lamp(double, lamp, "yellow")
+    _lamp(canvas.show(item, (f"{name}.green",), means="Signals: clear"), first, "green")
 
 
 def _extra(canvas: Canvas, item: Element, name: str, kind: str, centre: complex) -> None:
@@ -99,15 +103,23 @@ def _extra(canvas: Canvas, item: Element, name: str, kind: str, centre: complex)
     if kind == "letter":
         for tag in canvas.program.outputs:
             if (letter := tag.removeprefix(f"{name}.letter_")) != tag:
-                words(canvas.show(item, (tag,)), "letter lit", centre, letter[:2])
+                words(
+                    canvas.show(item, (tag,), means="Signals: the route's letter"),
+                    "letter lit",
+                    centre,
+                    letter[:2],
+                )
     elif kind == "indicator":
         for hand in ("left", "right"):
-            bar(canvas.show(item, (f"{name}.indicator_{hand}",)), centre, hand, "white", 5)
+            lit = canvas.show(item, (f"{name}.indicator_{hand}",), means=f"Signals: route to the {hand}")
+            bar(lit, centre, hand, "white", 5)
     elif kind == "call_on":
-        _pair(canvas.show(item, (f"{name}.call_on",)), centre, "left", "white", 3.6)
+        lit = canvas.show(item, (f"{name}.call_on",), means="Signals: call on to an occupied line")
+        _pair(lit, centre, "left", "white", 3.6)
     else:
         for state, mark in (("raised", "▲"), ("lowered", "▽")):
-            words(canvas.show(item, (f"{name}.train_stop_{state}",)), "letter lit", centre, mark)
+            arm = canvas.show(item, (f"{name}.train_stop_{state}",), means=f"Signals: train stop {state}")
+            words(arm, "letter lit", centre, mark)
 
 
 def stand(
@@ -130,8 +142,15 @@ def stand(
 
     corner = feet[canvas.place_group(map(boxes, feet))] + way * 2
     plate(item, "touch", bounds([corner + way * 8, corner + way * (long - 12)]).grown(14), 6)
-    line(item, "post", [corner - beside * 0.75, corner, corner + way * (_ARM_PX - 2)])
-    line(item, "arrow", [corner + direction * point for point in (6 - 4j, 13, 6 + 4j, 6 - 4j)])
+    distant = "distant" in item.get("class", "")
+    post = canvas.group(
+        item,
+        "Signals: a distant signal's post"
+        if distant
+        else "Layout: a post, facing the way that trams pass it",
+    )
+    line(post, "post", [corner - beside * 0.75, corner, corner + way * (_ARM_PX - 2)])
+    line(post, "arrow", [corner + direction * point for point in (6 - 4j, 13, 6 + 4j, 6 - 4j)])
     return corner, corner + way * (_ARM_PX - 2 + HEAD_PX / 2), way
 
 
@@ -141,8 +160,11 @@ def draw_signals(canvas: Canvas, legs: Legs) -> None:
         distant = canvas.site.spec.signals[name].kind == "distant"
         item = canvas.item(canvas.wayside, "distant" if distant else "signal", name)
         corner, first, way = stand(canvas, item, legs[end], length(legs[end]), _length_px(program, name))
-        disc(canvas.show(item, (f"{name}.called",)), "called", corner, 4)
-        disc(canvas.show(item, (f"{name}.cancelled",)), "timing", corner, 5)
+        disc(canvas.show(item, (f"{name}.called",), means="Signals: a tram calls"), "called", corner, 4)
+        timing = canvas.show(
+            item, (f"{name}.cancelled",), means="Signals: cancelled; its route is still locked"
+        )
+        disc(timing, "timing", corner, 5)
         back, head = first - way * HEAD_PX / 2, _head_px(program, name)
         if canvas.site.rulebook.signals == "bars":
             _bars(canvas, item, name, first)

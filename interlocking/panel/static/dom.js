@@ -48,5 +48,29 @@ export function drawing(text) {
   return document.adoptNode(svg);
 }
 
-export const dateAndTime = ms => new Date(ms).toISOString().slice(0, 19).replace("T", " ");
+const DAY_MS = 86400000;
+const offsetsOf = timeZone => new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" });
+let zone = "UTC", offsets = offsetsOf(zone);
+
+/** Every time on the page is in the site's zone, or in UTC if this browser is too old to know it. */
+export function useZone(name) {
+  try {
+    [offsets, zone] = [offsetsOf(name), name];
+  } catch {
+    useZone("UTC");
+  }
+}
+
+export const zoneName = () => zone;
+
+const offsetText = ms => offsets.format(ms).match(/[+-]\d\d:\d\d/)?.[0] ?? "+00:00";
+const offsetMs = ms => -Date.parse(`1970-01-01T00:00${offsetText(ms)}`);
+
+/** A time in the hour that comes twice, when the clocks go back, carries its offset from UTC. */
+export function dateAndTime(ms) {
+  const own = offsetMs(ms);
+  const twice = [ms - DAY_MS, ms + DAY_MS].map(offsetMs).some(other => other !== own && offsetMs(ms + own - other) === other);
+  return new Date(ms + own).toISOString().slice(0, 19).replace("T", " ") + (twice ? offsetText(ms) : "");
+}
+
 export const timeOfDay = ms => dateAndTime(ms).slice(11);

@@ -1,7 +1,8 @@
 // Follows the interlocking. State counts as current only while fresh scans keep coming.
 
 import { fetchPicture, get } from "./api.js";
-import { applyScan, change, live, repeat, valuesOf } from "./scene.js";
+import { useZone } from "./dom.js";
+import { applyScan, change, live, repeat, stateAt } from "./scene.js";
 
 const CURRENT_MS = 1000;
 const RECONNECT_MS = 5000;
@@ -25,7 +26,7 @@ function connect() {
   }
 
   function scanned(message) {
-    applyScan(live.values, message);
+    applyScan(live, message);
     const leftMs = CURRENT_MS - delayMs(message);
     if (message.recent && leftMs > 0 && live.picture?.key === key) {
       const regained = live.lost;
@@ -38,10 +39,11 @@ function connect() {
 
   async function begun(message) {
     key = message.key;
-    Object.assign(live, { values: valuesOf(message.values), alarms: message.alarms, lost: "waiting for a scan" });
+    Object.assign(live, stateAt(message.values, message.utc_ms), { alarms: message.alarms, lost: "waiting for a scan" });
     const picture = await fetchPicture(key);
     if (!picture) return closed();
     if (picture.key === key) live.picture = picture;
+    if (live.picture) useZone(live.picture.timezone);
     change();
   }
 

@@ -1,12 +1,15 @@
 // Logs in, and starts each part of the page.
 
 import { get, post } from "./api.js";
+import { startCalls } from "./calls.js";
 import { startDiagram } from "./diagram.js";
 import { byId, fill } from "./dom.js";
+import { startFocus } from "./focus.js";
 import { startHeader } from "./header.js";
 import { startHealth } from "./health.js";
 import { startInspector } from "./inspector.js";
 import { startLadder } from "./ladder.js";
+import { startLegend } from "./legend.js";
 import { startLive } from "./live.js";
 import { startMovement } from "./movement.js";
 import { startRecord } from "./record.js";
@@ -19,7 +22,7 @@ async function enter() {
   if (!user.ok) return byId("login").elements.name.focus();
   change({ user });
   const parts = [startHeader, startDiagram, startInspector, startHealth, startLadder, startRecord, startMovement, startLive];
-  for (const start of parts) start();
+  for (const start of [startCalls, startLegend, startFocus, ...parts]) start();
 }
 
 async function logIn(credentials) {

@@ -2,7 +2,7 @@
 
 import { get } from "./api.js";
 import { actionButton, askOperator, send } from "./commands.js";
-import { byId, dateAndTime, element, fill, link } from "./dom.js";
+import { byId, dateAndTime, element, fill, link, zoneName } from "./dom.js";
 import { change, explain, isOn, live, onChange, repeat, scene } from "./scene.js";
 
 const form = byId("movement-form");
@@ -35,7 +35,7 @@ function stepButton(label, step, { question, kind = "", item, ready = true } = {
   const id = scene.plan?.id ?? null;
   const take = async () => {
     if (question && (await askOperator(`${label}?`, question, ["Confirm"])) === null) return;
-    await send(label, `/api/movement/${step}`, { id, item }, "movement");
+    await send(label, `/api/movement/${step}`, { id, item });
     refresh();
   };
   const button = actionButton(label + (question ? "…" : ""), "controller", take, kind);
@@ -92,7 +92,7 @@ function printBriefing() {
     byId("briefing"),
     element("h1", `${picture.name}: wrong-direction movement`),
     briefingList(plan),
-    element("p", `Authorised by ${plan.authorised_by}.`, plan.checked_by && ` Checked by ${plan.checked_by}.`, ` Printed ${dateAndTime(live.utcMs)} UTC.`),
+    element("p", `Authorised by ${plan.authorised_by}.`, plan.checked_by && ` Checked by ${plan.checked_by}.`, ` Printed ${dateAndTime(live.utcMs)}, ${zoneName()}.`),
   );
   document.body.classList.add("printing-briefing");
   print();
@@ -103,7 +103,7 @@ function underWay(plan) {
   const told = plan?.briefing.length > 0;
   return [
     isOn("movement.endangered") && element("p.bad", "▲ Point detection is lost. Tell the driver to stop at once."),
-    told ? briefingList(plan) : element("p.dim", "The plan is no longer at hand: see the record. Unkey its points and reopen its crossings afterwards."),
+    told ? briefingList(plan) : element("p.dim", "No plan at hand matches this protection: see the record. Unkey its points and reopen its crossings afterwards."),
     element(
       "div.row.steps",
       told && element("button", { onclick: printBriefing }, "Print briefing"),

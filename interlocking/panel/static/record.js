@@ -2,8 +2,8 @@
 
 import { fetchPicture, get } from "./api.js";
 import { say, send } from "./commands.js";
-import { byId, dateAndTime, fill, link, tableRow, timeOfDay } from "./dom.js";
-import { applyScan, change, live, onChange, repeat, scene, valuesOf } from "./scene.js";
+import { byId, dateAndTime, fill, link, tableRow, useZone, zoneName } from "./dom.js";
+import { applyScan, change, live, onChange, repeat, scene, stateAt } from "./scene.js";
 
 const TICK_MS = 50;
 const LOOK_BACK_MS = 30000;
@@ -18,19 +18,20 @@ async function seek(atMs, keepSlider = false) {
   const picture = reply.ok && (await fetchPicture(reply.key));
   if (mine !== turn) return;
   if (!picture) {
-    end();
+    endPlayback();
     return say(`✕ Playback — ${reply.reason ?? "the site of that time cannot be drawn"}`, "bad");
   }
   stretch = reply;
   const min = Math.max(reply.first_ms, reply.at_ms - SLIDER_MS), max = Math.min(reply.last_ms, reply.at_ms + SLIDER_MS);
   if (!keepSlider) Object.assign(byId("play-slider"), { min, max });
-  change({ past: { picture, values: valuesOf(reply.values), utcMs: reply.at_ms }, entrance: null });
+  if (!live.picture) useZone(picture.timezone);
+  change({ past: { picture, ...stateAt(reply.values, reply.at_ms) }, entrance: null });
 }
 
 function advance(toMs) {
   const { past } = scene;
   past.utcMs = Math.min(toMs, stretch.until_ms);
-  while (stretch.scans[0]?.utc_ms <= past.utcMs) applyScan(past.values, stretch.scans.shift());
+  while (stretch.scans[0]?.utc_ms <= past.utcMs) applyScan(past, stretch.scans.shift());
   if (toMs >= stretch.until_ms) {
     playing &&= stretch.next_ms !== null;
     if (stretch.next_ms > stretch.until_ms) say(`Playback: nothing was recorded until ${dateAndTime(stretch.next_ms)}.`);
@@ -39,32 +40,39 @@ function advance(toMs) {
   change();
 }
 
-function end() {
+export function endPlayback() {
   turn++;
   playing = false;
   stretch = null;
   change({ past: null });
 }
 
-/** Goes to the time that was typed, which is today's if it has no date, else to a little while ago. */
-function seekTyped() {
-  const typed = byId("play-time").value.trim(), nowMs = live.utcMs || Date.now();
-  const [, date, time] = typed.match(/^(\d{4}-\d\d-\d\d)?[ T]*(\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(?: ?Z| UTC)?$/) ?? [];
-  const atMs = typed ? Date.parse(`${date ?? dateAndTime(nowMs).slice(0, 10)}T${time}Z`) : nowMs - LOOK_BACK_MS;
-  if (!Number.isNaN(atMs)) return seek(atMs);
-  end();
-  say(`✕ Playback — write the time in UTC, like ${dateAndTime(nowMs)} or ${timeOfDay(nowMs)}`, "bad");
+/** Goes to the time that was typed, else to a little while ago. */
+async function seekTyped() {
+  const text = byId("play-time").value.trim();
+  const reply = text ? await get("/api/time", { text, zone: zoneName() }) : { ok: true, at_ms: (live.utcMs || Date.now()) - LOOK_BACK_MS };
+  if (!reply.ok) {
+    endPlayback();
+    return say(`✕ Playback — ${reply.reason}`, "bad");
+  }
+  say("");
+  await seek(reply.at_ms);
+  if (text && stretch && stretch.at_ms !== reply.at_ms) say(`Playback: the record does not reach ${dateAndTime(reply.at_ms)}, so this is its nearest time.`);
 }
 
 function paint() {
   fill(byId("play"), playing ? "Pause" : "Play");
   for (const id of ["play-step", "play-slider"]) byId(id).disabled = !scene.past;
   byId("play-end").hidden = !scene.past;
-  if (scene.past && !byId("play-slider").matches(":active")) byId("play-slider").value = scene.past.utcMs;
+  const slider = byId("play-slider");
+  if (stretch && !slider.matches(":active")) Object.assign(slider, { value: scene.past.utcMs, ariaValueText: dateAndTime(scene.past.utcMs) });
 }
 
+/** A movement's notes end with what `panel/journal.py` needs to take it up again. */
+const withoutFacts = text => text.replace(/^(Movement: .*) \{"movement": 1, "id": "\w+", "step": "\w+".*\}$/, "$1");
+
 const eventRow = ({ utc_ms: atMs, kind, tag, who, text }) =>
-  tableRow("td", link(dateAndTime(atMs).replace(" ", "\u00a0").replaceAll("-", "\u2011"), () => seek(atMs)), kind, who, kind === "command" ? `${tag.split(".")[0]}: ${text}` : text);
+  tableRow("td", link(dateAndTime(atMs).replace(" ", "\u00a0").replaceAll("-", "\u2011"), () => seek(atMs)), kind, who, kind === "command" ? `${tag.split(".")[0]}: ${text}` : withoutFacts(text));
 
 export function startRecord() {
   const refreshEvents = repeat(3000, async () => {
@@ -91,7 +99,7 @@ export function startRecord() {
     if (stretch) advance(stretch.scans[0]?.utc_ms ?? stretch.until_ms);
   };
   byId("play-slider").onchange = ({ target }) => seek(Number(target.value), true);
-  byId("play-end").onclick = end;
+  byId("play-end").onclick = endPlayback;
   byId("note").onsubmit = async event => {
     event.preventDefault();
     if ((await send("Note", "/api/note", { text: event.target.elements.text.value })).ok) event.target.reset();

@@ -2,11 +2,11 @@
 
 const ROLES = ["viewer", "controller", "maintainer"];
 
-export const live = { picture: null, values: [], utcMs: 0, alarms: [], status: null, lost: "connecting" };
+export const live = { picture: null, values: [], changes: new Map(), begunMs: 0, utcMs: 0, alarms: [], status: null, lost: "connecting" };
 
 export const scene = {
   user: null,
-  past: null, // {picture, values, utcMs} during playback
+  past: null, // {picture, values, changes, begunMs, utcMs} during playback
   chosen: null, // the subject in the inspector
   asked: null, // a tag whose "why" and rung are wanted
   entrance: null, // a signal that waits for its exit
@@ -20,13 +20,19 @@ export const scene = {
 
 export const slotIsOn = slot => scene.showing !== "nothing" && scene.shown.values[slot] === 1;
 export const isOn = tag => slotIsOn(scene.picture?.slots.get(tag));
-export const may = role => scene.showing === "live" && ROLES.indexOf(scene.user.role) >= ROLES.indexOf(role);
+export const may = role => !scene.past && mayLive(role);
 
-export const valuesOf = text => Uint8Array.from(text, Number);
+// These speak of the live site, even during playback.
+export const isOnLive = tag => !live.lost && live.values[live.picture?.slots.get(tag)] === 1;
+export const mayLive = role => !live.lost && Boolean(live.picture) && ROLES.indexOf(scene.user.role) >= ROLES.indexOf(role);
 
-export function applyScan(values, scan) {
+/** A whole state. `changes` will hold, by slot, when it last changed and whether that time is exact. */
+export const stateAt = (text, utcMs) => ({ values: Uint8Array.from(text, Number), changes: new Map(), begunMs: utcMs, utcMs });
+
+export function applyScan({ values, changes }, scan) {
   for (const slot of scan.on) values[slot] = 1;
   for (const slot of scan.off) values[slot] = 0;
+  for (const slot of [...scan.on, ...scan.off]) changes.set(slot, [scan.utc_ms, true]);
 }
 
 const painters = [];
