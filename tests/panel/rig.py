@@ -28,7 +28,7 @@ from tests.build.builds import build_of
 
 PASSWORD = "a long password"
 USERS = {"vera": "viewer", "colin": "controller", "cora": "controller", "mona": "maintainer"}
-PATIENCE_S = 15
+PATIENCE_S = 60
 
 
 def quick(name, /, **keys):

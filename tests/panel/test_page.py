@@ -232,6 +232,9 @@ async def test_all_can_be_worked_by_keyboard(browser, junction):
 
     await tab_to(page, page.get_by_role("tab", name="Health"))
     await keys(page, "ArrowRight", "ArrowRight")
+    await tab_to(page, page.get_by_label("Time to show"))
+    await keys(page, *"2s")
+    await expect(page.get_by_label("Time to show")).to_have_value("2s")
     await key_press(page, "Show")
     await showing(page, "record")
     await key_press(page, "Next change")

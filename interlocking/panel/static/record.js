@@ -88,7 +88,7 @@ export function startRecord() {
     if (playing && stretch) advance(scene.past.utcMs + elapsedMs * byId("play-speed").value);
   }, TICK_MS);
   byId("play-from").onclick = seekTyped;
-  byId("play-time").onkeydown = event => event.key === "Enter" && seekTyped();
+  byId("play-time").addEventListener("keydown", event => event.key === "Enter" && seekTyped());
   byId("play").onclick = () => {
     playing = !playing;
     if (!scene.past) seekTyped();
