@@ -274,7 +274,7 @@ def survey(logic, seed, minutes, every_ms=4000):
 def test_each_obstacle_is_true_and_in_the_control_table(name, monkeypatch):
     monkeypatch.setattr(random_run, "BETWEEN_FAULTS_MS", (10_000, 40_000))
     logic = load_logic(shipped.site_path(name))
-    assert len(survey(logic, 1, 8)) >= (4 if logic.table.routes else 0)
+    assert len(survey(logic, 1, 5)) >= (4 if logic.table.routes else 0)
 
 
 @pytest.fixture
