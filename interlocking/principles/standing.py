@@ -24,7 +24,8 @@ def write(sheet: Sheet) -> None:
     layovers = {name for name in sheet.track.sections if _is_layover(sheet, name, exits)}
     reasons = defaultdict[str | None, list[Expr]](list)  # for a tram to stand in a section
     sheet.stage = Stage.REPORT
-    for name, end, waiting in (*_at_signals(sheet, layovers), *_at_t_lights(sheet)):
+    at_signals = list(_at_signals(sheet, layovers))
+    for name, end, waiting in (*at_signals, *_at_t_lights(sheet, {end: w for _, end, w in at_signals})):
         reasons[sheet.track.section_of.get(end.piece)].append(waiting)
         coil, meaning = _named(name, "delayed", own), "has kept a tram waiting too long|has kept no tram long"
         sheet.rung("R7", coil, meaning, ton(waiting, site.spec.timing.wait))
@@ -81,13 +82,13 @@ def _at_signals(sheet: Sheet, layovers: set[str]) -> Iterator[tuple[str, End, Ex
         yield signals[0], end, there & asks & none_of(Tags(signal).proceed for signal in signals)
 
 
-def _at_t_lights(sheet: Sheet) -> Iterator[tuple[str, End, Expr]]:
-    """A street's T-light is the road authority's, so its aspect is not known."""
+def _at_t_lights(sheet: Sheet, at_signal: dict[End, Expr]) -> Iterator[tuple[str, End, Expr]]:
+    """A street's T-light is the road authority's, so its aspect is not known. A signal beside it comes first."""
     spec = sheet.site.spec
     for places, is_ours in ((spec.crossings.values(), True), (spec.streets.values(), False)):
         for name, at in (light for place in places for light in place.t_lights.items()):
-            t = Tags(name)
-            yield name, End(*at.rsplit(".", 1)), t.stop_line_loop & (~t.white if is_ours else TRUE)
+            t, end = Tags(name), End(*at.rsplit(".", 1))
+            yield name, end, t.stop_line_loop & (~t.white if is_ours else TRUE) & ~at_signal.get(end, FALSE)
 
 
 def _may_come(sheet: Sheet, end: End) -> Expr:

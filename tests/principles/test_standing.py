@@ -29,6 +29,7 @@ def test_trams_that_are_held_alarm_and_no_other_rung_reads_it(name):
     run.simulation.command(["site.stop_all"])
     run.run(600_000, faults=False)
     assert {tag.partition(".")[2] for tag in filter(run.simulation.value, coils)} == {"delayed"}
+    assert name != "street-junction" or not any(run.simulation.value(f"L{n}.delayed") for n in (1, 2, 3))
 
 
 def test_a_site_keeps_its_own_tags_of_the_same_names():
