@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from docs.generate import commands, equipment, keys, principles, sketches
+from docs.generate import commands, equipment, guide, keys, principles, sketches
 
 DOCS = Path(__file__).parent.parent
 _NOTE = "<!-- Written by `make docs`. Change docs/generate, or the code that it reads. -->\n"
@@ -17,4 +17,4 @@ def pages() -> dict[Path, str]:
         "alarms.md": equipment.alarms_page,
     }
     written = {DOCS / name: _NOTE + "\n".join(write()) + "\n" for name, write in writers.items()}
-    return written | dict(sketches.sketches(DOCS))
+    return written | dict(sketches.sketches(DOCS)) | guide.pictures(DOCS)
