@@ -68,9 +68,16 @@ class RandomRun:
             if self._run(world.now_ms + self._lasting_ms()):
                 mend()
             traffic.excused = False
-        lines = [] if self._run(duration_ms) else timeline(self.simulation)
+        lines = [] if self._run(duration_ms) else [*timeline(self.simulation), *self._waiting()]
         found = (world.accidents, traffic.stranded, traffic.turned_back)
         return Report(world.now_ms, traffic.sent, world.through, self.faults, *found, lines)
+
+    def _waiting(self) -> list[str]:
+        """The rungs' own account of the routes that trams are waiting for."""
+        search = self.simulation.search()
+        routes = self.simulation.logic.table.routes if self.traffic.stranded else ()
+        waiting = (route for route in routes if search.is_on(f"{route}.waiting"))
+        return [f"{route} is waiting: {search.refusal(f'{route}.set')}" for route in waiting]
 
     def _lasting_ms(self) -> int:
         """Short faults are as telling as long ones, so each doubling of the time is as likely."""

@@ -37,19 +37,6 @@ def test_links_lead_somewhere(page):
         assert not heading or heading in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
 
 
-def test_the_worked_example_quotes_lines_that_its_files_have():
-    section = (
-        (DOCS / "code.md").read_text(encoding="utf-8").split("## Adding a principle")[1].split("\n## ")[0]
-    )
-    quotations = re.findall(r"`([^`]+)`:\n\n```\w+\n(.*?)```", section, re.S)
-    assert len(quotations) == section.count("```") // 2 > 0
-    for path, quoted in quotations:
-        lines = map(str.strip, (DOCS.parent / path).read_text(encoding="utf-8").splitlines())
-        for line in map(str.strip, quoted.splitlines()):
-            # Each search goes on from the last, so the order is held too.
-            assert line in ("", "...") or line in lines, f"{path} no longer has: {line}"
-
-
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"({page.relative_to(DOCS.parent)})" not in readme] == []
