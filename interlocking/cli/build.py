@@ -14,6 +14,7 @@ from interlocking.build.unseal import is_build
 from interlocking.cli.options import MapOption, SiteArgument
 from interlocking.cli.progress import doing
 from interlocking.files.errors import printable, unusable
+from interlocking.files.salvage import Together
 from interlocking.maps.iomap import load_map
 from interlocking.maps.reaction import reaction_of
 from interlocking.principles.assemble import load_logic
@@ -58,7 +59,9 @@ def command(
     if output.exists() and not is_build(output) and output.stat().st_size:
         raise unusable(output, "this is not a build, so it is not overwritten")
     gc.set_threshold(1_000_000)  # a large site is millions of small objects, none of them garbage
-    key, logic, io_map = private_key(sign) if sign else None, load_logic(site), load_map(io)
+    with Together() as read:
+        key = read(private_key, sign) if sign else None
+        logic, io_map = read(load_logic, site), read(load_map, io)
     doing("checking the design")
     warnings = admit(logic, io_map)
     reaction_ms = reaction_of(io_map, logic.site.spec.cycle).time_ms

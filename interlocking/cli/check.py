@@ -9,7 +9,8 @@ import typer
 
 from interlocking.cli.options import SiteArgument
 from interlocking.cli.progress import doing
-from interlocking.files.errors import InputError, Problem, printable
+from interlocking.files.errors import printable
+from interlocking.files.salvage import Together
 from interlocking.maps.fit import map_problems
 from interlocking.maps.iomap import load_map
 from interlocking.maps.reaction import reaction_of
@@ -26,17 +27,8 @@ def command(
 ) -> None:
     """Validate a site and check its design."""
     gc.set_threshold(100_000)  # the rungs of a large site are many small objects, none of them garbage
-    problems: list[Problem] = []
-    try:
-        io_map = load_map(io) if io else None
-    except InputError as error:
-        problems += error.problems
-    try:
-        logic = load_logic(site)
-    except InputError as error:
-        problems += error.problems
-    if problems:
-        raise InputError(*problems)
+    with Together() as read:
+        logic, io_map = read(load_logic, site), read(load_map, io) if io else None
     spec, program = logic.site.spec, logic.program
     errors, warnings = map_problems(io_map, program, spec.cycle) if io_map else ([], [])
     warnings += logic.warnings

@@ -17,6 +17,7 @@ from interlocking.commissioning.session import Session
 from interlocking.commissioning.sheet import Sheet
 from interlocking.commissioning.terminal import Terminal
 from interlocking.files.errors import InputError, unknown, unusable
+from interlocking.files.salvage import Together
 from interlocking.maps.fit import map_problems
 from interlocking.maps.iomap import load_map
 from interlocking.principles.assemble import load_logic
@@ -64,7 +65,8 @@ def command(
     hold_s = (HOLD_MS if hold_ms is None else hold_ms) / 1000
     if not 1 <= hold_s <= LONGEST_ON_S:
         raise typer.BadParameter(f"give a time from 1s to {LONGEST_ON_S}s", param_hint="--hold")
-    logic, io_map = load_logic(site), load_map(io)
+    with Together() as read:
+        logic, io_map = read(load_logic, site), read(load_map, io)
     spec, says = logic.site.spec, logic.program.says
     errors, warnings = map_problems(io_map, logic.program, spec.cycle)
     if errors:

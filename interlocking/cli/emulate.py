@@ -12,6 +12,7 @@ from interlocking.emulator.live import until_signalled
 from interlocking.emulator.stand import emulate
 from interlocking.emulator.trackside import world_for
 from interlocking.files.errors import InputError
+from interlocking.files.salvage import Together
 from interlocking.gate.gatemap import load_gate_map
 from interlocking.maps.fit import map_problems
 from interlocking.maps.iomap import load_map
@@ -36,7 +37,8 @@ def command(
     ] = None,
 ) -> None:
     """Serve a map's devices, with trackside and trams behind them."""
-    logic, io_map = load_logic(site), load_map(io)
+    with Together() as read:
+        logic, io_map = read(load_logic, site), read(load_map, io)
     errors, _ = map_problems(io_map, logic.program, logic.site.spec.cycle)
     if errors:
         raise InputError(*errors)

@@ -14,6 +14,7 @@ from interlocking.exchange.pack.proof import prove, read_proof
 from interlocking.exchange.pack.render import DOCUMENT, WORKBOOK, pack_files
 from interlocking.exchange.pack.trace import scenarios
 from interlocking.files.errors import InputError, Problem, printable, unknown
+from interlocking.files.salvage import Together
 from interlocking.gate.gatemap import GateMap, load_gate_map
 from interlocking.maps.iomap import load_map
 from interlocking.principles.assemble import load_logic
@@ -55,7 +56,8 @@ def command(
     if proof and unproved:
         raise typer.BadParameter("give it or --proof, but not both", param_hint="--unproved")
     gc.set_threshold(100_000)  # a large site is many small objects, and few of them are garbage
-    logic, io_map = load_logic(site), load_map(io) if io else None
+    with Together() as read:
+        logic, io_map = read(load_logic, site), read(load_map, io) if io else None
     beside = (
         [io.with_name(f"{io.stem}.{name}.yaml") for name in logic.site.spec.gates if "/" not in name]
         if io

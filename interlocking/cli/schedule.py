@@ -10,6 +10,7 @@ from interlocking.build.unseal import logic_of
 from interlocking.cli.gate import GateMapArgument
 from interlocking.cli.options import SiteOrBuildArgument
 from interlocking.files.errors import InputError, Problem, printable, unknown
+from interlocking.files.salvage import Together
 from interlocking.files.sheets import write_csv
 from interlocking.gate.gatemap import load_gate_map
 from interlocking.gate.schedule import HEADER, schedule_rows, schedule_text
@@ -26,7 +27,8 @@ def command(
     form: Annotated[Format, typer.Option("--format", help="To sign, or for a spreadsheet.")] = Format.TEXT,
 ) -> None:
     """Check a gate map against its site, and print the interface schedule."""
-    logic, gate_map = logic_of(site), load_gate_map(path)
+    with Together() as read:
+        logic, gate_map = read(logic_of, site), read(load_gate_map, path)
     spec, name = logic.site.spec, gate_map.spec.gate
     if name not in spec.gates:
         raise InputError(Problem(gate_map.document.place("gate"), unknown("gate", name, spec.gates)))

@@ -16,6 +16,7 @@ from interlocking.files.yaml_tree import YamlTree
 
 FORMAT = 1  # the newest `format` of any file that this release reads
 MAX_ERRORS = 1000  # wording them takes time, and nobody reads more
+_TOO_MANY = Fault((), "there are too many errors to show them all")
 
 
 class Schema(BaseModel):
@@ -46,12 +47,10 @@ def _place(file: str, lines: Mapping[Keys, int], keys: Keys) -> Place:
     return Place(file, lines.get(keys, 0))
 
 
-def _refuse_newer(tree: YamlTree) -> None:
-    """A newer file would otherwise be buried in complaints about keys that are right for it."""
+def is_newer(tree: YamlTree) -> bool:
+    """A newer file would be buried in complaints about keys that are right for it."""
     number = tree.value.get("format") if isinstance(tree.value, dict) else None
-    if isinstance(number, str) and re.fullmatch("[0-9]{1,9}", number) and int(number) > FORMAT:
-        cause = f"format {number} is newer than this release reads ({FORMAT}): upgrade interlocking"
-        raise unusable(tree.file, cause, tree.lines["format",])
+    return isinstance(number, str) and bool(re.fullmatch("[0-9]{1,9}", number)) and int(number) > FORMAT
 
 
 def _fill_null(tree: YamlTree, fault: Fault) -> bool:
@@ -67,28 +66,41 @@ def _fill_null(tree: YamlTree, fault: Fault) -> bool:
     return True
 
 
-def _validated(tree: YamlTree, schema: type[S], retries: int = 2) -> S:
+def _validated(value: object, schema: type[S], tree: YamlTree | None, retries: int = 2) -> S | list[Fault]:
     try:
-        value = schema.model_validate(tree.value)
+        return schema.model_validate(value)
     except ValidationError as error:
         errors = error.errors(include_url=False)
-    else:
-        if tree.problems:
-            raise InputError(*tree.problems)
-        return value
     empty = worded([error for error in errors if error["input"] is None], schema)
-    if retries and sum(_fill_null(tree, fault) for fault in empty):
-        return _validated(tree, schema, retries - 1)
+    if tree and retries and sum(_fill_null(tree, fault) for fault in empty):
+        return _validated(value, schema, tree, retries - 1)
     faults = worded(errors[:MAX_ERRORS], schema)
-    problems = [Problem(_place(tree.file, tree.lines, fault.keys), str(fault)) for fault in faults]
-    if len(errors) > MAX_ERRORS:
-        problems.append(Problem(Place(tree.file), "there are too many errors to show them all"))
-    raise InputError(*tree.problems, *problems)
+    return faults + [_TOO_MANY] * (len(errors) > MAX_ERRORS)
+
+
+def faults_of(value: object, schema: type[S], tree: YamlTree | None = None) -> list[Fault]:
+    """Given the tree that the value is from, its empty values are first filled in."""
+    result = _validated(value, schema, tree)
+    return result if isinstance(result, list) else []
+
+
+def problem_of(tree: YamlTree, fault: Fault) -> Problem:
+    place = Place(tree.file) if fault is _TOO_MANY else _place(tree.file, tree.lines, fault.keys)
+    return Problem(place, str(fault))
 
 
 def check_tree(tree: YamlTree, schema: type[S]) -> S:
-    _refuse_newer(tree)
-    return _validated(tree, schema)
+    if is_newer(tree):
+        cause = (
+            f"format {tree.value['format']} is newer than this release reads ({FORMAT}): upgrade interlocking"
+        )
+        raise unusable(tree.file, cause, tree.lines["format",])
+    result = _validated(tree.value, schema, tree)
+    if isinstance(result, list):
+        raise InputError(*tree.problems, *(problem_of(tree, fault) for fault in result))
+    if tree.problems:
+        raise InputError(*tree.problems)
+    return result
 
 
 def _left_empty(tree: YamlTree, value: Schema) -> Iterator[Problem]:

@@ -16,6 +16,7 @@ from interlocking.files.text import check_plain
 
 MAX_NESTING = 32
 MAX_VALUES = 300_000  # an alias counts as all that it stands for
+UNCLOSED = "a bracket or quote that opens here is not closed, or a comma is missing"
 
 Keys = tuple[str | int, ...]
 
@@ -181,5 +182,5 @@ def _syntax(error: yaml.MarkedYAMLError, text: str, file: str) -> Problem:
     line = min(mark.line, text.rstrip().count("\n")) + 1 if mark else 0
     advice = next((f": {advice}" for words, advice in _ADVICE.items() if words in problem), "")
     if unclosed and not advice:
-        advice = ": a bracket or quote that opens here is not closed, or a comma is missing"
+        advice = f": {UNCLOSED}"
     return Problem(Place(file, line), f"this is not valid YAML ({problem}){advice}")

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from interlocking.field.address import WRITABLE_TABLES, Address
-from interlocking.files.document import Document, Keys, load_document, parse_document
+from interlocking.files.document import Document, Keys
 from interlocking.files.errors import InputError, Problem, unknown
+from interlocking.files.text import read_text
 from interlocking.gate.board import STALE_MS
 from interlocking.gate.schema import HEALTHY, GateFile, ModbusServer, OpcUaServer
 from interlocking.maps.consistency import Faults
 from interlocking.maps.fit import device_warnings, timing_errors
 from interlocking.maps.iomap import IoMap, embedded_map
+from interlocking.maps.salvage import DevicesSalvage
 
 CONTACT_CYCLE_MS = 25  # how often the racks of contacts are read and written
 
@@ -59,12 +61,22 @@ def mapped(spec: GateFile, way: str) -> Iterator[tuple[Keys, str]]:
         yield from ((("opcua_server", way, n), tag) for n, tag in enumerate(getattr(spec.opcua_server, way)))
 
 
+class _Salvage(DevicesSalvage[GateFile]):
+    schema = GateFile
+    stand_ins = {"format": "1", "gate": "gate", "listen": "127.0.0.1:1"}  # noqa: RUF012
+
+    def entry(self, keys: Keys) -> Keys:
+        if keys[:1] in (("modbus_server",), ("opcua_server",)):
+            return keys[:3] if keys[1:2] in (("exposes",), ("accepts",)) else keys[:1]
+        return super().entry(keys)
+
+
 def load_gate_map(path: Path) -> GateMap:
-    return _checked(load_document(path, GateFile))
+    return parse_gate_map(read_text(path), str(path))
 
 
 def parse_gate_map(text: str, file: str) -> GateMap:
-    return _checked(parse_document(text, file, GateFile))
+    return _Salvage(text, file).read(_checked)
 
 
 def _checked(document: Document[GateFile]) -> GateMap:

@@ -9,7 +9,7 @@ from interlocking.ladder.limits import MAX_DEPTH, MAX_TIME_MS, PINS, depth
 from interlocking.ladder.program import OFF, VALID, Program
 from interlocking.ladder.tree import COUNTERS, MAX_COUNT, TIMERS, Block, Contact, Expr, tags_read, walk
 
-_GENERATED = Place("generated rungs")
+_NOWHERE = Place("program")
 _COMPARISONS = 200_000  # the search for near names stops here, so that a flood of errors is still quick
 
 
@@ -48,7 +48,7 @@ def check_tags(program: Program, expr: Expr, place: Place) -> list[Problem]:
 def _role(program: Program, tag: str) -> str:
     if tag in program.inputs:
         return "an input"
-    return "a request" if tag in program.requests else "a companion that the field supplies"
+    return "a request" if tag in program.requests else "supplied by the field"
 
 
 def _declaration_errors(program: Program, places: Mapping[str, Place], home: Place) -> Iterator[Problem]:
@@ -84,7 +84,7 @@ def check_program(
     """Returns the warnings, or raises every error at once. `places` says where tags were declared."""
     places = places or {}
     known = [*places.values(), *(rung.place for rung in program.rungs if rung.place)]
-    home = Place(known[0].file) if known else _GENERATED
+    home = Place(known[0].file) if known else _NOWHERE
     errors = [*_declaration_errors(program, places, home), *_writer_errors(program, home)]
     reads = []
     for rung in program.rungs:

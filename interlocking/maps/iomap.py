@@ -9,10 +9,12 @@ from typing import Any
 from interlocking.field.address import Address, Node
 from interlocking.field.devices import FILE_KEYS, Wiring
 from interlocking.field.watchdogs import Setting
-from interlocking.files.document import Document, Keys, Schema, load_document, parse_document
+from interlocking.files.document import Document, Keys, Schema
 from interlocking.files.errors import InputError, Place, Problem
+from interlocking.files.text import read_text
 from interlocking.maps.consistency import device_faults, tag_faults, warnings_of
 from interlocking.maps.points import ListedPoints
+from interlocking.maps.salvage import MapSalvage
 from interlocking.maps.schema import Device, Input, MapFile
 
 
@@ -54,11 +56,11 @@ def _plain(value: Any) -> Any:
 
 
 def load_map(path: Path) -> IoMap:
-    return _from_file(load_document(path, MapFile))
+    return parse_map(read_text(path), str(path))
 
 
 def parse_map(text: str, file: str = "map.yaml") -> IoMap:
-    return _from_file(parse_document(text, file, MapFile))
+    return MapSalvage(text, file).read(_from_file)
 
 
 def embedded_map(document: Document[Any], devices: Mapping[str, Device]) -> IoMap:

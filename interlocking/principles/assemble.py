@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from interlocking.files.errors import InputError, Place, Problem
+from interlocking.files.text import read_text
 from interlocking.ladder.check import check_program, check_tags
 from interlocking.ladder.program import Program
 from interlocking.ladder.tree import Contact, Expr, tags_read
@@ -35,9 +36,11 @@ from interlocking.principles import (
     train_stops,
     traps,
 )
+from interlocking.principles.clashes import clashes
 from interlocking.principles.logic import Logic
 from interlocking.principles.sheet import Sheet
-from interlocking.site.site import Site, load_site
+from interlocking.site.salvage import SiteSalvage
+from interlocking.site.site import Site, site_file
 from interlocking.site.table import ControlTable, build_table
 
 _ASPECTS = {"bars": bars.write, "colour_lights": colour_lights.write}
@@ -94,6 +97,10 @@ def build_logic(site: Site, table: ControlTable | None = None) -> Logic:
     sheet, spec = Sheet(site, table or build_table(site)), site.spec
     for write in _templates(site):
         write(sheet)
+    if (
+        sheet.problems
+    ):  # a template that refuses writes no rungs, so others would read tags that are not there
+        raise InputError(*sheet.problems)
     program = Program(
         rungs=tuple(rules.merged(sheet)),
         inputs=(*sheet.inputs, *spec.inputs),
@@ -109,7 +116,11 @@ def build_logic(site: Site, table: ControlTable | None = None) -> Logic:
         read = [*sheet.inputs, *(tag for expr, _ in elsewhere for tag in tags_read(expr))]
         warnings = check_program(program, read, _declared(site))
     except InputError as error:
-        problems += error.problems
+        # What is wrong with a generated rung has no line, and is told by its cause instead.
+        causes = clashes(sheet)
+        told = {each.place for each in causes}
+        problems += causes
+        problems += (p for p in error.problems if not causes or (p.place.line and p.place not in told))
     if problems:
         raise InputError(*problems)
     return Logic(
@@ -117,5 +128,10 @@ def build_logic(site: Site, table: ControlTable | None = None) -> Logic:
     )
 
 
+def parse_logic(text: str, file: str = "site.yaml") -> Logic:
+    """Raises all the errors of the file at once."""
+    return SiteSalvage(text, file).site(build_logic)
+
+
 def load_logic(path: Path | str) -> Logic:
-    return build_logic(load_site(path))
+    return parse_logic(read_text(site_file(path)), str(site_file(path)))

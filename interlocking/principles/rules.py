@@ -48,7 +48,8 @@ def merged(sheet: Sheet) -> list[Rung]:
         index, old = generated.get(coil, (0, None))
         if old and old.subject not in site.spec.replaces:
             cause = (
-                f"two writers for '{coil}': it has a generated rung, unless `replaces` lists {old.subject}"
+                f"two writers for '{coil}': the interlocking works it out itself. "
+                f"Choose another name, or list {old.subject} under `replaces`"
             )
             sheet.problems.append(site.problem(cause, "rules", coil))
         position = max(position, index)

@@ -21,7 +21,7 @@ _EQUIPMENT = (
     "ground_frames",
     "blocks",
 )
-_RESERVED = ("site", "mode", "movement")  # subjects of generated tags
+RESERVED = ("site", "mode", "movement")  # subjects of generated tags
 
 
 def read_end(text: str, pieces: dict[str, Piece]) -> End | str:
@@ -54,7 +54,7 @@ class _Builder:
         return end
 
     def names(self) -> None:
-        owner = dict.fromkeys(_RESERVED, "the interlocking itself")
+        owner = dict.fromkeys(RESERVED, "the interlocking itself")
         for key in _EQUIPMENT:
             for name in getattr(self.spec, key):
                 if owner.setdefault(name, f"`{key}`") != f"`{key}`":

@@ -279,7 +279,7 @@ class Site:
         return crossed.union(*(street.over for street in self.spec.streets.values()))
 
 
-def _site(document: Document[SiteFile]) -> Site:
+def site_from(document: Document[SiteFile]) -> Site:
     rulebook = RULEBOOKS[document.value.rulebook]
     site = Site(document, rulebook, build_track(document, rulebook))
     too_steep = [
@@ -295,9 +295,12 @@ def _site(document: Document[SiteFile]) -> Site:
 
 
 def parse_site(text: str, file: str = "site.yaml") -> Site:
-    return _site(parse_document(text, file, SiteFile))
+    return site_from(parse_document(text, file, SiteFile))
+
+
+def site_file(path: Path | str) -> Path:
+    return Path(path, "site.yaml") if Path(path).is_dir() else Path(path)
 
 
 def load_site(path: Path | str) -> Site:
-    path = Path(path)
-    return _site(load_document(path / "site.yaml" if path.is_dir() else path, SiteFile))
+    return site_from(load_document(site_file(path), SiteFile))

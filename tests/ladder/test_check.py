@@ -15,8 +15,8 @@ def test_every_error_comes_in_one_run_with_its_line():
         "site.yaml:1: unknown tag 'area_claer'; did you mean 'area_clear'?",
         "site.yaml:2: 'lamp' has two rungs; the other is at site.yaml:1",
         "site.yaml:3: 'button' is an input, so no rung may write it",
-        "site.yaml:4: 'button.valid' is a companion that the field supplies, so no rung may write it",
-        "site.yaml:5: 'lamp.off' is a companion that the field supplies, so no rung may write it",
+        "site.yaml:4: 'button.valid' is supplied by the field, so no rung may write it",
+        "site.yaml:5: 'lamp.off' is supplied by the field, so no rung may write it",
         "site.yaml:9: output 'horn' has no rung",
     ]
 

@@ -1,8 +1,7 @@
 import pytest
 
 from interlocking.files.errors import InputError
-from interlocking.principles.assemble import build_logic
-from interlocking.site.site import parse_site
+from interlocking.principles.assemble import parse_logic
 
 SITE = """\
 format: 1
@@ -22,7 +21,7 @@ signals:
 
 
 def logic(text):
-    return build_logic(parse_site(text))
+    return parse_logic(text)
 
 
 @pytest.mark.parametrize(
@@ -56,6 +55,16 @@ def logic(text):
         ("at: A.b}", "at: A.b}\nnever: {both: S.ahead and S.rihgt}", 14, "did you mean 'S.right'"),
         ("at: A.b}", "at: A.b}\ngates: {g: {exposes: [P.norml]}}", 14, "unknown tag"),
         ("at: A.b}", "at: A.b}\ngates: {g: {accepts: [S-B.request]}}", 14, "already a request"),
+        ("at: A.b}", "at: A.b}\ngates: {g: {accepts: [S-B.set]}}", 14, "already a tag of S-B"),
+        ("at: A.b}", "at: A.b}\ninputs: [P.held]", 14, "already a tag of P"),
+        ("at: A.b}", "at: A.b}\ninputs: [B.clear]", 14, "already an input"),
+        ("at: A.b}", "at: A.b}\ninputs: [x, x]", 14, "already an input, on line 14"),
+        ("at: A.b}", "at: A.b}\ninputs: [S.ahead.off]", 14, "what the field reports of S.ahead"),
+        ("at: A.b}", "at: A.b}\noutputs: [S.ahead]", 14, "take it out of `outputs`"),
+        ("at: A.b}", "at: A.b}\nroutes: {S-C: {code: received}}", 14, "with the name 'received'"),
+        ("at: A.b}", "at: A.b}\ntiming: {lamp: 30d, throw: 9s}", 14, "timing.lamp: with this value"),
+        ("B: {length: 60m", "B: {length: 99999km", 6, "track.B.length: with this value"),
+        ("A: {length: 60m", "A: {length: 60m, speed: 0.00001km/h", 4, "track.A.speed: with this value"),
     ],
 )
 def test_a_fault_is_named_with_its_line(old, new, line, cause):

@@ -6,6 +6,7 @@ from interlocking.emulator.scenarios.schema import NewTram, Orders, ScenarioFile
 from interlocking.emulator.simulation import Simulation
 from interlocking.files.document import Document, Keys
 from interlocking.files.errors import InputError, Problem, unknown
+from interlocking.files.salvage import Salvage, mentions, unknown_in
 from interlocking.site.build import read_end
 from interlocking.site.movement import plan_movement
 from interlocking.site.schema.terms import Spot
@@ -110,6 +111,26 @@ class _Names:
             self.known("equipment", name, self.wired, keys)
 
 
+class ScenarioSalvage(Salvage[ScenarioFile]):
+    """What depends on what in a scenario: everything on its site, and steps on the trams that come before."""
+
+    schema = ScenarioFile
+    stand_ins = {"format": "1", "name": "?", "steps": []}  # noqa: RUF012
+    naming = ("name", "tram")
+
+    def is_harmless(self, keys: Keys) -> bool:
+        return keys[0] in ("name", "principles")
+
+    def follows(self, cause: str, keys: Keys) -> bool:
+        missing = unknown_in(cause)
+        nameless = any(each[-1] == "name" and len(each) > 1 for each in self.aside)
+        if ("site",) in self.aside or mentions(self.unread, "site:"):
+            return True
+        if missing and missing.kind in ("tram", "tag or fact"):
+            return nameless or self.is_lost(missing.name.partition(".")[0])
+        return super().follows(cause, keys)
+
+
 def check_names(document: Document[ScenarioFile], simulation: Simulation) -> None:
     names, spec = _Names(document, simulation), document.value
     for key in ("lies", "throws"):
@@ -119,5 +140,7 @@ def check_names(document: Document[ScenarioFile], simulation: Simulation) -> Non
         names.tram(tram, ("trams", index))
     for index, step in enumerate(spec.steps):
         names.step(step, ("steps", index))
+    if not any(step.can_fail for step in spec.steps):
+        names.refuse("this scenario expects nothing, so it could not fail: add an `expect` step", ())
     if names.problems:
         raise InputError(*names.problems)

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+from interlocking.emulator.scenarios.names import ScenarioSalvage
 from interlocking.emulator.scenarios.play import Play
 from interlocking.emulator.scenarios.schema import ScenarioFile
 from interlocking.files.document import Document, load_document, parse_document
 from interlocking.files.errors import InputError, Problem, unusable
 from interlocking.files.text import read_text
-from interlocking.principles.assemble import build_logic
+from interlocking.principles.assemble import parse_logic
 from interlocking.principles.logic import Logic
-from interlocking.site.site import parse_site
 
 _STEPS = re.compile(r"""^["']?steps["']?\s*:""", re.MULTILINE)
 _SCANS = re.compile(r"""^["']?scans["']?\s*:""", re.MULTILINE)
@@ -70,7 +70,7 @@ def site_of(document: Document[ScenarioFile]) -> Path:
 
 @lru_cache(maxsize=4)
 def _logic(text: str, file: str) -> Logic:
-    return build_logic(parse_site(text, file))
+    return parse_logic(text, file)
 
 
 def run_scenario(path: Path | str, logic: Logic | None = None) -> Outcome:
@@ -81,9 +81,10 @@ def run_scenario(path: Path | str, logic: Logic | None = None) -> Outcome:
 
         passed, lines = run_trace(path)
         return Outcome(path, path.stem, passed, list(lines), load_document(path, TraceFile).warnings)
-    document = load_scenario(path)
-    if logic is None:
-        site = site_of(document)
-        logic = _logic(read_text(site), str(site))
-    lines = Play(document, logic).failure()
+
+    def prepared(document: Document[ScenarioFile]) -> Play:
+        return Play(document, logic or _logic(read_text(site := site_of(document)), str(site)))
+
+    play = ScenarioSalvage(read_text(path), str(path)).read(prepared)
+    document, lines = play.document, play.failure()
     return Outcome(path, document.value.name, not lines, lines, document.warnings)

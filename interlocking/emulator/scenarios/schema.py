@@ -125,6 +125,12 @@ class Step(Schema):
     def verbs(self) -> list[str]:
         return [verb for verb in VERBS if getattr(self, verb) not in (None, [], {})]
 
+    @property
+    def can_fail(self) -> bool:
+        return bool(
+            self.expect or self.always or self.accident or {"taken", "refused"} & {*self.command.values()}
+        )
+
     @model_validator(mode="after")
     def _one_verb(self) -> Self:
         if len(self.verbs) != 1:
@@ -149,10 +155,3 @@ class ScenarioFile(Schema):
     throws: dict[str, Annotated[Time, Field(gt=0)]] = Field({}, description="How long points take to move.")
     trams: list[NewTram] = Field([], description="Those that are there when power comes on.")
     steps: list[Step]
-
-    @model_validator(mode="after")
-    def _expects(self) -> Self:
-        for step in self.steps:
-            if step.expect or step.always or step.accident or {"taken", "refused"} & {*step.command.values()}:
-                return self
-        raise ValueError("this scenario expects nothing, so it could not fail: add an `expect` step")
