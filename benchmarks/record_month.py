@@ -2,10 +2,11 @@
 
 The shipped junction runs a day of seeded random traffic against the physical model, in virtual time, and the
 real recorder stores it. `interlocking replay` checks that record. The same day is then recorded on each of 30
-dates, and `interlocking log` and `why --at` query the month. Every time is wall time of the whole command,
-start-up included, with the file in the page cache; a query's is the best of three.
+dates, and `interlocking log` and `why --at` query the month, and `report` sums it up. Every time is wall time
+of the whole command, start-up included, with the file in the page cache; a query's is the best of three.
 
 Targets: replay at 500 times real time or faster, and each query in under 1 s.
+Give a number of days, as in `record_month.py 2`, for a shorter run.
 """
 
 import subprocess
@@ -63,7 +64,7 @@ def timed(*arguments):
     return time.perf_counter() - began, len(output.splitlines())
 
 
-def main():
+def main(days=DAYS):
     structlog.configure(logger_factory=structlog.ReturnLoggerFactory())
     logic = load_logic(site_path("junction"))
     states, trams = simulated(logic, DAY_MS - 1000)
@@ -72,9 +73,9 @@ def main():
         replay_s, _ = timed("replay", "--state", day)
         speed = DAY_MS / 1000 / replay_s
         print(f"a day of {trams} trams replays in {replay_s:.1f} s: {speed:,.0f} times real time")
-        record(Path(month), logic, states, DAYS)
-        print(f"{DAYS} days take {(Path(month) / RECORD).stat().st_size / 1e6:.0f} MB")
-        hour = [utc_text(START_MS + 17 * DAY_MS + hours * 3_600_000) for hours in (8, 9)]
+        record(Path(month), logic, states, days)
+        print(f"{days} days take {(Path(month) / RECORD).stat().st_size / 1e6:.0f} MB")
+        hour = [utc_text(START_MS + days // 2 * DAY_MS + hours * 3_600_000) for hours in (8, 9)]
         slowest_s = 0.0
         for query in (
             ("log", "--tag", "P1.drive_reverse"),
@@ -86,8 +87,11 @@ def main():
             query_s, lines = min(timed(*query, "--state", month) for _ in range(3))
             slowest_s = max(slowest_s, query_s)
             print(f"{query_s:5.2f} s  {lines:6} lines  {' '.join(query)}")
+        for query in (("--format", "html"), ("--since", hour[0], "--until", hour[1])):
+            report_s, _ = timed("report", *query, "--state", month)
+            print(f"{report_s:5.2f} s  report {' '.join(query)}")
     return int(speed < REPLAY_TARGET or slowest_s >= QUERY_TARGET_S)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(*map(int, sys.argv[1:])))

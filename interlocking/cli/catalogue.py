@@ -158,6 +158,12 @@ GROUPS: dict[str, dict[str, Entry]] = {
         "log": _entry(
             "Show the record of events", "log --state state --since 1h --tag 'P1.*'", doing=_RECORD
         ),
+        "report": _entry(
+            "Sum up a shift or a month",
+            "report --state state --since 8h",
+            "report --state state --month 2026-12 -o december.html",
+            doing=_RECORD,
+        ),
         "replay": _entry(
             "Check the record, or try other logic on it",
             "replay --state state",

@@ -12,13 +12,13 @@ from aiohttp import web
 from yarl import URL
 
 from interlocking.files.errors import unusable
-from interlocking.panel import guard, guiding, metrics, times, watching, working
+from interlocking.panel import guard, guiding, metrics, reporting, times, watching, working
 from interlocking.panel.desk import DESK, Desk
 from interlocking.panel.live import Live
 from interlocking.panel.logins import Logins
 from interlocking.panel.picture import Pictures
 
-PARTS = (guard, watching, working, guiding, times, metrics)
+PARTS = (guard, watching, working, guiding, times, metrics, reporting)
 _STATIC = Path(__file__).parent / "static"
 _REQUEST_BYTES = 32 * 1024
 

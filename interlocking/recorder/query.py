@@ -10,14 +10,12 @@ from typing import NamedTuple, get_args
 
 from interlocking.files.errors import unknown, unusable
 from interlocking.ladder.program import VALID, Program
-from interlocking.recorder.reader import LAST_ID, Record
+from interlocking.recorder.reader import CHANGED, LAST_ID, Record
 from interlocking.recorder.rows import EventKind
 
 KINDS = ("input", "validity", "request", "output", "coil", *get_args(EventKind))
 _INDEXED_SLOTS = 100  # with more, nearly every row is wanted anyway
 _COLUMNS = "SELECT utc_ms, scan_ms, kind, subject, who, body FROM rows"
-_CHANGED = """SELECT checkpoint + value FROM by_slot, json_each(offsets)
-    WHERE checkpoint = :start AND slot IN ({slots})"""
 
 
 class Entry(NamedTuple):
@@ -83,8 +81,7 @@ def entries(record: Record, wanted: Filter) -> Iterator[Entry]:
     selections[""] = _Selection(Program(()), wanted)
     first, last = 0, LAST_ID
     if (wanted.since_ms, wanted.until_ms) != (0, LAST_ID):
-        query = "SELECT coalesce(min(id), 1), coalesce(max(id), 0) FROM rows WHERE utc_ms BETWEEN ? AND ?"
-        first, last = record.database.execute(query, (wanted.since_ms, wanted.until_ms)).fetchone()
+        first, last = record.ids_between(wanted.since_ms, wanted.until_ms)
     events = "SELECT DISTINCT kind, subject FROM rows WHERE kind != 'scan' AND kind != 'checkpoint'"
     numbers = "SELECT id FROM rows WHERE kind != 'scan' AND kind = ? AND subject = ?"
     event_ids = sorted(
@@ -106,7 +103,7 @@ def _stretch(
     """Between two checkpoints. The rows after the last are not in `by_slot` yet."""
     which = "id > :start AND id < :end"
     if selection.slots is not None and end != LAST_ID:
-        changed = _CHANGED.format(slots=selection.slots)
+        changed = CHANGED.format(slots=selection.slots)
         which = f"id IN ({changed} UNION ALL SELECT value FROM json_each(:events))"
     events = str(event_ids[bisect(event_ids, start) : bisect(event_ids, end)])
     query = f"{_COLUMNS} WHERE {which} AND +utc_ms BETWEEN :since AND :until ORDER BY id"

@@ -24,6 +24,9 @@ from interlocking.recorder.wording import time_text
 # What a file that was damaged, or altered by hand, can raise in its readers.
 DAMAGE = (sqlite3.Error, zlib.error, ValueError, LookupError, TypeError, AttributeError, OverflowError)
 LAST_ID = 2**62
+# The ids of the rows that changed any of some slots, from the checkpoint `start` to the next.
+CHANGED = """SELECT checkpoint + value FROM by_slot, json_each(offsets)
+    WHERE checkpoint = :start AND slot IN ({slots})"""
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,18 @@ class Record:
         """The id of each, and the digest of its setup."""
         query = "SELECT id, subject FROM rows WHERE kind != 'scan' AND kind = 'checkpoint'"
         return sorted(self.database.execute(query))
+
+    def ids_between(self, since_ms: int, until_ms: int) -> tuple[int, int]:
+        """Of the first and last rows of that time. After a step of the clock, others may lie between them."""
+        query = "SELECT coalesce(min(id), 1), coalesce(max(id), 0) FROM rows WHERE utc_ms BETWEEN ? AND ?"
+        first, last = self.database.execute(query, (since_ms, until_ms)).fetchone()
+        return first, last
+
+    def scans_changing(self, slots: str, start: int, end: int, before: int) -> list[tuple[int, int, str]]:
+        """Between two checkpoints, and before a row. Those after the last checkpoint come unsifted."""
+        which = "id > :start" if end == LAST_ID else f"id IN ({CHANGED.format(slots=slots)})"
+        query = f"SELECT utc_ms, scan_ms, body FROM rows WHERE {which} AND id < :before AND kind = 'scan'"
+        return self.database.execute(f"{query} ORDER BY id", {"start": start, "before": before}).fetchall()
 
     def setup(self, digest: str) -> Setup:
         if digest not in self._setups:

@@ -81,3 +81,14 @@ def parse_time_ms(text: str, zone: tzinfo = UTC, now: datetime | None = None) ->
             moment.replace(tzinfo=zone)
         )  # a day begins once, even if the clocks change at midnight
     return _only_instant(moment if moment.tzinfo else moment.replace(tzinfo=zone))
+
+
+def parse_month_ms(text: str, zone: tzinfo) -> tuple[int, int]:
+    """The first instant of a month such as 2026-12, `this` or `last`, and that of the next."""
+    this = datetime.now(zone).replace(day=1)
+    named = {"this": f"{this:%Y-%m}", "last": f"{this - timedelta(days=1):%Y-%m}"}
+    try:
+        first = datetime.strptime(named.get(text, text.strip()), "%Y-%m").replace(tzinfo=zone)
+        return to_utc_ms(first), to_utc_ms((first + timedelta(days=31)).replace(day=1))
+    except (ValueError, OverflowError):
+        raise ValueError(f"'{text}' is not a month such as 2026-12") from None

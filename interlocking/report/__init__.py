@@ -1,0 +1,1 @@
+"""The report of a shift or a month, made from the record alone."""
