@@ -78,8 +78,10 @@ def coverage(report: Report) -> Iterator[str]:
     (since_ms, until_ms), periods = report.asked_ms, report.periods
     if not (recorded_ms := report.recorded_ms(since_ms, until_ms)):
         yield "Nothing is recorded in this span."
-    elif until_ms - since_ms - recorded_ms < 1000:
+    elif not (missing_ms := until_ms - since_ms - recorded_ms):
         yield f"The record covers all {lasting(recorded_ms)} of this span."
+    elif missing_ms < recorded_ms:
+        yield f"The record covers all but {lasting(missing_ms)} of these {lasting(until_ms - since_ms)}."
     else:
         yield f"The record covers {lasting(recorded_ms)} of these {lasting(until_ms - since_ms)}."
     if since_ms < periods.since_ms:

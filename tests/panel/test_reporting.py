@@ -3,6 +3,7 @@ import csv
 import threading
 from pathlib import Path
 
+import pytest
 from playwright.async_api import expect
 
 from interlocking.panel import reporting
@@ -31,11 +32,15 @@ async def test_reports_are_made_one_at_a_time_while_the_live_feed_goes_on(halt, 
         assert (status, "<b>" in page) == (400, False)
 
 
+@pytest.fixture
+def traffic(tmp_path_factory):
+    record_run(folder := tmp_path_factory.mktemp("traffic"), logic_named("junction"), 300_000)
+    return folder
+
+
 async def test_a_viewer_opens_chooses_and_downloads_a_report(
-    halt, program_path, axe_core, tmp_path, monkeypatch
+    traffic, halt, program_path, axe_core, monkeypatch
 ):
-    (traffic := tmp_path / "traffic").mkdir()
-    await asyncio.to_thread(record_run, traffic, logic_named("junction"), 600_000)
     await until(lambda: halt.logged("start"))
     async with launched(program_path("chromium")) as browser:
         panel = await browser.page(halt.address, "vera")

@@ -1,3 +1,4 @@
+import random
 import shutil
 from collections import defaultdict
 from itertools import pairwise
@@ -5,9 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from interlocking.files.errors import InputError
 from interlocking.files.zones import zone
 from interlocking.recorder import recorder
-from interlocking.recorder.rows import SEAL
+from interlocking.recorder.rows import RECORD, SEAL
 from interlocking.recorder.wording import parse_month_ms, time_text
 from interlocking.report.figures import HOUR_MS, MINUTE_MS, Periods, Tally, Throws
 from interlocking.report.page import as_html
@@ -146,6 +148,23 @@ def test_alarms_are_counted_as_they_are_raised_and_stand_only_while_recorded(tmp
     counts = {name: (a.raised, a.shelved, a.standing_ms) for name, a in report.alarms.items()}
     assert counts == {"old": (0, 0, 6500), "rack": (2, 1, 5000)}
     assert report.releases == []
+
+
+def test_a_damaged_file_gives_a_report_or_a_clear_error(tmp_path):
+    record_run(tmp_path, logic_named("junction"), 3 * MINUTE_MS)
+    good, chance, refused = (tmp_path / RECORD).read_bytes(), random.Random(1), 0
+    for _ in range(30):
+        damaged = bytearray(good)
+        for _ in range(5):
+            damaged[chance.randrange(100, len(good))] = chance.randrange(256)
+        (tmp_path / RECORD).write_bytes(damaged)
+        try:
+            report = report_of(tmp_path)
+        except InputError:
+            refused += 1
+        else:
+            assert "Junction" in as_csv(report) + as_html(report)
+    assert 0 < refused < 30
 
 
 def test_a_month_has_its_local_days_and_a_night_its_repeated_hour():
