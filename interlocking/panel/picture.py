@@ -73,6 +73,8 @@ def _equipment(
             related += [track.together[subject][0], track.section_of.get(subject, subject)]
         related = list(dict.fromkeys(related))
         questions = [tag for s in related for coil in _QUESTIONS if (tag := f"{s}.{coil}") in program.index]
+        if any(tag.endswith(".movable") for tag in questions):  # its answer tells of the section too
+            questions = [tag for tag in questions if not tag.endswith(".free")]
         equipment[subject] = {
             "related": related,
             "facts": facts[subject],

@@ -60,8 +60,9 @@ export async function give(command) {
 export const actionButton = (label, role, onclick, kind = "") =>
   element(`button${kind}`, { onclick, disabled: !may(role), type: "button" }, label);
 
+/** What a label vouches for, after its colon, is left to the question that confirms it. */
 export const commandButton = (command, kind = "") =>
-  actionButton(command.label + (command.confirm ? "…" : ""), command.role, () => give(command), kind);
+  actionButton(command.confirm ? `${command.label.split(": ")[0]}…` : command.label, command.role, () => give(command), kind);
 
 /** A subject's commands, without those whose work is already done, such as "Unblock" with no block. */
 export const commandsOf = subject =>
