@@ -42,10 +42,11 @@ async def _moving(page: Page, _rig: Rig) -> None:
 
 
 async def main() -> None:
+    site = quick("junction", cycle="100ms", timezone="Australia/Sydney")
     async with launched(shutil.which("chromium")) as browser:
         for scene in (_at_work, _moving):
             with TemporaryDirectory() as folder:
-                async with running(Path(folder), quick("junction", cycle="100ms")) as rig:
+                async with running(Path(folder), site) as rig:
                     rig.pace_ms = 1000
                     page = await browser.page(rig.address, "colin")
                     await scene(page, rig)

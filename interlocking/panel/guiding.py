@@ -16,7 +16,7 @@ from interlocking.runtime.protocol import answer
 from interlocking.site.movement import Wanted, plan_movement
 
 _TAGS_AT_ONCE = 64
-_RECORD_TRIES, _RECORD_WAIT_S = 20, 0.1  # the record is written a little behind the scans
+_RECORD_WAITS, _RECORD_WAIT_S = 20, 0.1  # the record is written a little behind the scans
 
 routes = web.RouteTableDef()
 
@@ -26,17 +26,19 @@ class Guide:
     procedure: Procedure | None = None
     turn: asyncio.Lock = field(default_factory=asyncio.Lock)  # one step at a time, whoever takes it
     _looked_back: bool = False
+    _waits_left: int = _RECORD_WAITS  # in all, so that a record that has stopped does not hold up every step
 
     async def _resume(self, desk: Desk) -> None:
         """Takes up the plan that the last panel left. It looks again if the record could not tell."""
         live, until_ms = desk.live, desk.live.begun_utc_ms
-        for _ in range(_RECORD_TRIES):
+        while True:
             try:
                 rows = await asyncio.to_thread(journal.last_plan, desk.state, until_ms)
             except InputError:
                 return
-            if rows is not None:
+            if rows is not None or not self._waits_left:
                 break
+            self._waits_left -= 1
             await asyncio.sleep(_RECORD_WAIT_S)
         self._looked_back = rows is not None and live.current
         if rows and live.current and live.picture:
