@@ -50,4 +50,8 @@ def test_without_its_locking_a_crossing_has_a_conflict_with_road_users(coil, run
 def test_a_signal_that_never_clears_strands_a_tram():
     report = run_random(with_rung(shipped_logic("junction"), "S3-CityIn.proceed", "false"), 1, HOUR_MS)
     assert "S3" in report.stranded[0]
-    assert any(line.startswith("S3-") and " is waiting: " in line for line in report.lines)
+
+
+def test_the_account_of_a_stranded_tram_says_what_its_route_waits_for():
+    report = run_random(with_rung(shipped_logic("junction"), "S3-CityIn.open", "X.blocked"), 1, HOUR_MS)
+    assert "S3-CityIn is waiting: X not blocked." in report.lines
