@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable
+from io import TextIOWrapper
 from typing import TYPE_CHECKING
 
 from interlocking.cli import progress
@@ -41,6 +42,8 @@ def main() -> None:
     words = sys.argv[1:]
     if len(words) > 1 and words[0] in _HELP:
         words = [*words[1:], "--help"]
+    if isinstance(sys.stdout, TextIOWrapper) and sys.stdout.encoding.lower() not in ("utf-8", "utf8"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may have letters that the locale lacks
     with reported():
         if not words or words[0] not in ENTRIES:
             sys.exit(_without_command(words[0] if words else None))

@@ -55,7 +55,10 @@ def _declared_again(sheet: Sheet) -> Iterator[Problem]:
         if tag in taken:
             yield site.problem(f"'{tag}' is already {taken[tag]}: choose another name", *keys)
         taken.setdefault(tag, f"{role}, on line {site.document.place(*keys).line}")
+    from_outside = {*sheet.inputs, *sheet.commands, *(tag for tag, _, _ in declared)}
     for index, tag in enumerate(spec.outputs):
+        if tag in from_outside:
+            yield site.problem(f"'{tag}' is {taken[tag]}, so it cannot be an output", "outputs", index)
         if tag in sheet.outputs:
             yield site.problem(f"'{tag}' is already an output: take it out of `outputs`", "outputs", index)
 

@@ -1,3 +1,4 @@
+import os
 import pkgutil
 import re
 import shlex
@@ -94,3 +95,9 @@ def test_a_wrong_value_is_refused_in_plain_words(typed):
 
 def test_help_may_come_first(typed):
     assert typed("help", "user", "add") == typed("user", "add", "-h") == typed("user", "add", "--help")
+
+
+def test_a_name_that_the_locale_cannot_write_is_escaped(cli, tmp_path):
+    (tmp_path / "site.yaml").write_text("format: 1\nname: Töölö\nrules: {lamp: 'true'}\n", encoding="utf-8")
+    result = cli("check", tmp_path, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert result.returncode == 0 and "T\\xf6\\xf6l\\xf6" in result.stdout

@@ -60,6 +60,7 @@ def logic(text):
         ("at: A.b}", "at: A.b}\ninputs: [B.clear]", 14, "already an input"),
         ("at: A.b}", "at: A.b}\ninputs: [x, x]", 14, "already an input, on line 14"),
         ("at: A.b}", "at: A.b}\ninputs: [S.ahead.off]", 14, "what the field reports of S.ahead"),
+        ("at: A.b}", "at: A.b}\noutputs: [B.clear]", 14, "is an input, so it cannot be an output"),
         ("at: A.b}", "at: A.b}\noutputs: [S.ahead]", 14, "take it out of `outputs`"),
         ("at: A.b}", "at: A.b}\nroutes: {S-C: {code: received}}", 14, "with the name 'received'"),
         ("at: A.b}", "at: A.b}\ntiming: {lamp: 30d, throw: 9s}", 14, "timing.lamp: with this value"),
