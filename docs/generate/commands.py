@@ -7,7 +7,7 @@ from typing import Any
 from typer.main import get_command
 
 from docs.generate.sources import table
-from interlocking.cli import progress
+from interlocking import progress
 from interlocking.cli.catalogue import ENTRIES, GROUPS
 from interlocking.cli.help import page_of
 from interlocking.cli.main import build_app
@@ -34,6 +34,7 @@ A command that has worked for {progress.QUIET_S:g} seconds says what it is doing
 it has taken. This goes to standard error, so it never mixes with results that you redirect. On a terminal it is
 one line, which is wiped at the end. Elsewhere it is a plain line every {progress.PLAIN_EVERY_S:g} seconds.
 Set `{progress.SWITCH}=0` in the environment to turn it off.
+Once `run` has its build it shows no progress, though on a terminal it says when a large build is being loaded.
 """
 
 

@@ -12,13 +12,13 @@ from interlocking.build.keys import private_key
 from interlocking.build.seal import sealed
 from interlocking.build.unseal import is_build
 from interlocking.cli.options import MapOption, SiteArgument
-from interlocking.cli.progress import doing
 from interlocking.files.errors import printable, unusable
 from interlocking.files.salvage import Together
 from interlocking.maps.iomap import load_map
 from interlocking.maps.reaction import reaction_of
 from interlocking.principles.assemble import load_logic
 from interlocking.principles.logic import Logic
+from interlocking.progress import doing
 from interlocking.runtime.build import parse_build
 from interlocking.site.checks import tipped_by_reaction
 

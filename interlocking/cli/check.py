@@ -8,13 +8,13 @@ from typing import Annotated
 import typer
 
 from interlocking.cli.options import SiteArgument
-from interlocking.cli.progress import doing
 from interlocking.files.errors import printable
 from interlocking.files.salvage import Together
 from interlocking.maps.fit import map_problems
 from interlocking.maps.iomap import load_map
 from interlocking.maps.reaction import reaction_of
 from interlocking.principles.assemble import load_logic
+from interlocking.progress import doing
 from interlocking.site.checks import design_findings
 from interlocking.site.documents import assumed_directions
 

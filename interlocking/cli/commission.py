@@ -10,7 +10,6 @@ import structlog
 import typer
 
 from interlocking.cli.options import MapOption, SiteArgument, parse_duration_ms
-from interlocking.cli.progress import finished
 from interlocking.commissioning.plan import Point, map_fingerprint, plan
 from interlocking.commissioning.racks import LONGEST_ON_S
 from interlocking.commissioning.session import Session
@@ -21,6 +20,7 @@ from interlocking.files.salvage import Together
 from interlocking.maps.fit import map_problems
 from interlocking.maps.iomap import load_map
 from interlocking.principles.assemble import load_logic
+from interlocking.progress import finished
 
 HOLD_MS = 10_000
 

@@ -9,7 +9,6 @@ import uvloop
 from interlocking import shipped
 from interlocking.build.admission import admit
 from interlocking.cli.options import ForOption
-from interlocking.cli.progress import doing
 from interlocking.emulator.demo.children import ChildEnded
 from interlocking.emulator.demo.show import show
 from interlocking.emulator.live import until_signalled
@@ -19,6 +18,7 @@ from interlocking.maps.draft import draft_map, times_for
 from interlocking.maps.iomap import IoMap, load_map, parse_map
 from interlocking.principles.assemble import load_logic
 from interlocking.principles.logic import Logic
+from interlocking.progress import doing
 from interlocking.runtime.logs import start_logging
 
 

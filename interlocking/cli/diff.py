@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from interlocking.build.unseal import logic_of
-from interlocking.cli.progress import doing
 from interlocking.ladder.store import fingerprint
 from interlocking.principles.changes import changes
+from interlocking.progress import doing
 
 
 def command(

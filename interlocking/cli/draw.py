@@ -10,10 +10,10 @@ import typer
 
 from interlocking.build.unseal import logic_of
 from interlocking.cli.options import SiteOrBuildArgument
-from interlocking.cli.progress import doing, finished
 from interlocking.drawing.paper import drawing_svg
 from interlocking.drawing.watch import watching_server
 from interlocking.files.errors import unusable
+from interlocking.progress import doing, finished
 from interlocking.site.checks import design_findings
 
 

@@ -7,7 +7,6 @@ import typer
 import uvloop
 
 from interlocking.cli.options import ForOption, MapOption, SiteArgument
-from interlocking.cli.progress import finished
 from interlocking.emulator.live import until_signalled
 from interlocking.emulator.stand import emulate
 from interlocking.emulator.trackside import world_for
@@ -17,6 +16,7 @@ from interlocking.gate.gatemap import load_gate_map
 from interlocking.maps.fit import map_problems
 from interlocking.maps.iomap import load_map
 from interlocking.principles.assemble import load_logic
+from interlocking.progress import finished
 from interlocking.runtime.logs import start_logging
 
 

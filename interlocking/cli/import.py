@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from interlocking.cli.progress import doing
 from interlocking.exchange.draft import Draft
 from interlocking.exchange.xml import open_bounded, root_of
 from interlocking.files.errors import printable, unusable
+from interlocking.progress import doing
 
 _PBF_MARK = b"\x0a\x09OSMHeader"  # after the four bytes that give the first header's length
 _PACKED = (b"\x1f\x8b", b"BZh", b"PK\x03\x04")

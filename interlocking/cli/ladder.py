@@ -9,7 +9,6 @@ import typer
 
 from interlocking.build.unseal import logic_of
 from interlocking.cli.options import SiteOrBuildArgument
-from interlocking.cli.progress import doing
 from interlocking.exchange.plcopen.located import locate
 from interlocking.exchange.plcopen.project import program_plcopen
 from interlocking.files.errors import InputError, unusable, warning_line
@@ -19,6 +18,7 @@ from interlocking.ladder.text import program_text
 from interlocking.maps.fit import map_problems
 from interlocking.maps.iomap import load_map
 from interlocking.principles.logic import Logic
+from interlocking.progress import doing
 
 
 class Format(StrEnum):

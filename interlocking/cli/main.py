@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from io import TextIOWrapper
 from typing import TYPE_CHECKING
 
-from interlocking.cli import progress
+from interlocking import progress
 from interlocking.cli.catalogue import ENTRIES
 from interlocking.cli.help import overview
 from interlocking.files.errors import printable, reported, unknown

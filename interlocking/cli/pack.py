@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from interlocking.cli.options import SiteArgument
-from interlocking.cli.progress import doing
 from interlocking.exchange.pack.contents import Sources, gather
 from interlocking.exchange.pack.folder import require_room, write_folder
 from interlocking.exchange.pack.proof import prove, read_proof
@@ -19,6 +18,7 @@ from interlocking.gate.gatemap import GateMap, load_gate_map
 from interlocking.maps.iomap import load_map
 from interlocking.principles.assemble import load_logic
 from interlocking.principles.logic import Logic
+from interlocking.progress import doing
 
 
 def _gate_maps(logic: Logic, paths: list[Path]) -> list[GateMap]:

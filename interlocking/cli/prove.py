@@ -12,13 +12,13 @@ from typing import Annotated, Any
 import typer
 
 from interlocking.cli.options import SiteArgument, parse_duration_ms
-from interlocking.cli.progress import doing
 from interlocking.emulator.scenarios.staging import stage
 from interlocking.files.document import Document, load_document
 from interlocking.files.errors import warning_line
 from interlocking.ladder.program import Program
 from interlocking.principles.assemble import load_logic
 from interlocking.principles.logic import Logic
+from interlocking.progress import doing
 from interlocking.proof.claims import Claims
 from interlocking.proof.neighbours import joined, prove_neighbours
 from interlocking.proof.neighbours.pair import WiresFile, pair_of

@@ -7,9 +7,9 @@ import typer
 
 from interlocking.build.unseal import logic_of
 from interlocking.cli.options import StateOption
-from interlocking.cli.progress import doing
 from interlocking.files.errors import printable
 from interlocking.ladder.scan import Scanner
+from interlocking.progress import doing
 from interlocking.recorder.compare import differences
 from interlocking.recorder.reader import Record, open_record
 from interlocking.recorder.replay import replay

@@ -16,6 +16,7 @@ from interlocking.files.errors import unusable
 from interlocking.recorder.store import Retention
 
 _DEFAULT = Retention()
+_SLOW_TO_LOAD_BYTES = 3 * 10**6
 
 
 def _built(site: Path, io: Path, proof: Path | None) -> IO[bytes]:
@@ -85,6 +86,9 @@ def command(
         raise typer.BadParameter("a build has its proof in it already", param_hint="--proof")
     trusted = list(map(public_key, trust or ()))
     file = _built(site, io, proof) if io else site.open("rb")
+    if (size := os.fstat(file.fileno()).st_size) > _SLOW_TO_LOAD_BYTES and os.isatty(2):
+        # The vital process shows no progress, and off a terminal all that it writes is its log.
+        print(f"Loading a build of {size / 10**6:.0f} MB. The log begins when it is loaded.", file=sys.stderr)
     os.set_inheritable(file.fileno(), True)
     options = {"descriptor": file.fileno(), "source": str(site), "trusted": trusted, "state": str(state)}
     options |= {"keys": str(keys or (io or site).absolute().parent), "gate_groups": gate_groups}

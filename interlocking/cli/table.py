@@ -11,10 +11,10 @@ import typer
 
 from interlocking.build.unseal import logic_of
 from interlocking.cli.options import SiteOrBuildArgument
-from interlocking.cli.progress import doing
 from interlocking.files.errors import unusable
 from interlocking.files.sheets import write_csv, write_xlsx
 from interlocking.principles.logic import Logic
+from interlocking.progress import doing
 from interlocking.site.documents import table_json, table_rows, table_text
 
 

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from interlocking.cli.options import parse_duration_ms
-from interlocking.cli.progress import doing
 from interlocking.emulator.random_run import run_random
 from interlocking.emulator.scenarios.junit import junit_xml
 from interlocking.emulator.scenarios.run import Outcome, find_scenarios, run_scenario
@@ -14,6 +13,7 @@ from interlocking.emulator.timeline import clock_text
 from interlocking.files.durations import duration_text
 from interlocking.files.errors import InputError, printable, unusable, warning_line
 from interlocking.principles.assemble import load_logic
+from interlocking.progress import doing
 
 _HOUR_MS = 3_600_000
 

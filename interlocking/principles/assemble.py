@@ -39,6 +39,7 @@ from interlocking.principles import (
 from interlocking.principles.clashes import clashes
 from interlocking.principles.logic import Logic
 from interlocking.principles.sheet import Sheet
+from interlocking.progress import doing, meanwhile
 from interlocking.site.salvage import SiteSalvage
 from interlocking.site.site import Site, site_file
 from interlocking.site.table import ControlTable, build_table
@@ -93,9 +94,12 @@ def _read_outside_rungs(sheet: Sheet) -> list[tuple[Expr, Place]]:
     return read
 
 
+@meanwhile()
 def build_logic(site: Site, table: ControlTable | None = None) -> Logic:
+    doing("finding the routes")
     sheet, spec = Sheet(site, table or build_table(site)), site.spec
-    for write in _templates(site):
+    for number, write in enumerate(templates := _templates(site), 1):
+        doing(f"writing the logic of {len(sheet.table.routes):,} routes: step {number} of {len(templates)}")
         write(sheet)
     if (
         sheet.problems
@@ -109,6 +113,7 @@ def build_logic(site: Site, table: ControlTable | None = None) -> Logic:
         retained=tuple(sheet.retained),
         meanings=sheet.meanings,
     )
+    doing(f"checking {len(program.rungs):,} rungs")
     elsewhere = _read_outside_rungs(sheet)
     problems = sheet.problems + [p for expr, place in elsewhere for p in check_tags(program, expr, place)]
     warnings: list[Problem] = []

@@ -66,7 +66,7 @@ def _in_background() -> bool:
 class _Teller:
     def __init__(self) -> None:
         self._link, theirs = socket.socketpair()
-        self._owner, self._text = os.getpid(), ""
+        self._owner, self.text = os.getpid(), ""
         self._child = os.fork()
         if not self._child:
             try:
@@ -79,8 +79,8 @@ class _Teller:
         theirs.close()
 
     def say(self, text: str) -> None:
-        if text != self._text and os.getpid() == self._owner:
-            self._text = text
+        if text != self.text and os.getpid() == self._owner:
+            self.text = text
             with suppress(OSError):  # progress is never worth a failure
                 self._link.sendall(f"{printable(text)}\n".encode())
                 if not text:
@@ -111,6 +111,16 @@ _tellers: list[_Teller] = []  # one at most
 def doing(text: str) -> None:
     for teller in _tellers:
         teller.say(text)
+
+
+@contextmanager
+def meanwhile() -> Iterator[None]:
+    """For steps within a step, whose text comes back afterwards."""
+    before = "".join(teller.text for teller in _tellers)
+    try:
+        yield
+    finally:
+        doing(before)
 
 
 def finished() -> None:

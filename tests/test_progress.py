@@ -9,7 +9,7 @@ import pytest
 # It waits for a line in a C call that keeps the interpreter's lock, as a solver does.
 PROGRAM = """
 import ctypes, os, sys
-from interlocking.cli import progress
+from interlocking import progress
 from interlocking.proof.deadline import Deadline
 from interlocking.proof.forks import side_by_side
 
@@ -18,6 +18,8 @@ with progress.shown("first"):
     with side_by_side([lambda: [progress.doing("from a fork"), 7]], Deadline(60)) as found:
         answer = list(found)[-1]
     progress.doing("solving \\x1b[31m")
+    with progress.meanwhile():
+        progress.doing("a part of it")
     ctypes.PyDLL(None).getchar()
     print("answer", answer, flush=True)
     print("a warning", file=sys.stderr)
