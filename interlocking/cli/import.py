@@ -49,7 +49,7 @@ def _place(near: str) -> tuple[float, float]:
 
 def _from_map(file: Path, kind: str, near: str | None, output: Path | None) -> Draft:
     if not (find_spec("osmium") and find_spec("shapely")):
-        raise unusable(file, "reading a map needs the extra `osm`: pip install 'interlocking[osm]'")
+        raise unusable(file, "reading a map needs the extra `osm`, or: pip install osmium shapely")
     from interlocking.exchange.osm.junctions import draft_junction, list_junctions
     from interlocking.exchange.osm.read import read_osm, read_pbf
 

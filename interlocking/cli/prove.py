@@ -69,7 +69,7 @@ def command(
     search: Annotated[
         str, typer.Option(metavar="PATTERN", help="Search for counterexamples to these only, such as 'P3 *'.")
     ] = "*",
-    every: Annotated[bool, typer.Option("--all", help="List what was proved, too.")] = False,
+    every: Annotated[bool, typer.Option("--all", help="List every claim, with its verdict.")] = False,
     diagnose: Annotated[
         bool, typer.Option("--diagnose", help="List what induction dropped, with the state that breaks it.")
     ] = False,

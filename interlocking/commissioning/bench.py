@@ -116,5 +116,5 @@ class Bench:
                 raise RetryError
             if word == "quit":
                 raise StoppedError("the tester quit")
-            self.tester.say(f"  Answer with one of: {keys}, skip, retry, quit.")
+            self.tester.say("  Answer with one of the words in the brackets, or with skip, retry or quit.")
         return None

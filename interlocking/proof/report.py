@@ -68,7 +68,9 @@ def result_lines(site: str, result: Result, saved: Mapping[str, Path], every: bo
         yield ""
     listed = [(verdict.result, verdict) for verdict in result.properties.values()]
     rows = [*listed, *((_COVER_WORDS[cover.result], cover) for cover in result.covers.values())]
-    yield from (f"{word:<12}{v.name}: {v.text}" for word, v in rows if every or v.result != "proved")
+    # What was left undecided after a refutation would only bury it. The tallies still count it.
+    quiet = () if every else ("proved", "undecided") if result.refuted else ("proved",)
+    yield from (f"{word:<12}{v.name}: {v.text}" for word, v in rows if v.result not in quiet)
     yield f"Properties:  {_tally(verdict.result for verdict in result.properties.values())}"
     yield f"Covers:      {_tally(_COVER_WORDS[cover.result] for cover in result.covers.values())}"
     if result.deadlocks:

@@ -127,7 +127,7 @@ def test_a_place_must_be_two_numbers_of_degrees(run, near):
 def test_the_missing_extra_is_named(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "shapely", None)
     status, said = run("import", "map.osm")
-    assert status == 2 and "interlocking[osm]" in said
+    assert status == 2 and "the extra `osm`" in said
 
 
 @pytest.mark.parametrize("text", ["<script>", "=1+1", "Süd", "null", "a: b # c", '"{[&*', "- x", "010"])
