@@ -315,9 +315,9 @@ async def test_the_whole_wrong_direction_procedure_and_a_change_of_mode(browser,
         rig.world.stand(tram, rig.world.track.signal_ends["S2"], 3)
         await until(lambda: rig.value("Platform1.occupied"))
         page, second = [await browser.page(rig.address, name) for name in ("colin", "cora")]
-        await press(page, "Mode: Fixed…")
+        await press(page, "Mode: Fixed")
         await press(page, "Either")
-        await expect(page.get_by_role("button", name="Mode: Either…")).to_be_visible()
+        await expect(page.get_by_role("button", name="Mode: Either")).to_be_visible()
         assert rig.value("mode.Either")
         for each in (page, second):
             await tab_to(each, each.get_by_role("tab", name="Health"))

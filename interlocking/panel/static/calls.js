@@ -22,7 +22,7 @@ function duration(ms) {
 
 function paint() {
   const timed = waiting().flatMap(call => {
-    const changes = call.timed_by.map(lastChange), latest = changes.reduce((one, two) => (two[0] > one[0] ? two : one));
+    const changes = call.timed_by.map(lastChange), latest = changes.reduce((one, two) => (two[0] >= one[0] ? two : one));
     return call.arrives && latest !== changes.at(-1) ? [] : { ...call, sinceMs: latest[0], exact: latest[1] };
   });
   // The time stands outside the button, which would otherwise be replaced every second.

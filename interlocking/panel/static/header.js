@@ -15,7 +15,7 @@ function modeButton({ modes, commandsOf: all }) {
     const index = await askOperator("Change to which mode?", "", others);
     if (index !== null) give(all.get("mode").find(({ tag }) => tag === `mode.select_${others[index]}`));
   };
-  return actionButton(`Mode: ${selected ?? "?"}…`, "controller", ask);
+  return actionButton(`Mode: ${selected ?? "?"}`, "controller", ask);
 }
 
 /** It acts on the live site whatever is shown, and then shows the live site, so that its effect is seen. */
