@@ -3,13 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from pathlib import Path
 
 from docs.generate.sources import sites, table
 from interlocking.principles.logic import Logic
 from interlocking.runtime import own_alarms
 
 Rows = Callable[[Logic], Iterable[tuple[str, tuple[str, ...]]]]  # each tag, with the rest of its row
-_VARYING = re.compile(r"(call|letter|select|missed_by|clear)_(?!received$|in$|on$)(.+)")
+_VARYING = re.compile(r"(call|letter|select|missed_by|doubtful|clear)_(?!received$|in$|on$)(.+)")
 
 
 def _kinds(logic: Logic) -> dict[str, Iterable[str]]:
@@ -72,7 +73,7 @@ def _tags(logic: Logic) -> Iterable[tuple[str, tuple[str, ...]]]:
 
 
 def _alarms(logic: Logic) -> Iterable[tuple[str, tuple[str, ...]]]:
-    return ((tag, (_meaning(logic, tag), alarm.advice)) for tag, alarm in logic.alarms.items())
+    return ((tag, (alarm.priority, _meaning(logic, tag), alarm.advice)) for tag, alarm in logic.alarms.items())
 
 
 def tags_page() -> list[str]:
@@ -86,12 +87,8 @@ name. `interlocking tags SITE` lists those that one site needs, and `interlockin
 
 
 def alarms_page() -> list[str]:
-    head = """# Alarms
-
-The panel and `interlocking status` list an alarm until it has both cleared and been acknowledged.
-`interlocking why TAG --state DIR` gives its cause. Local instructions come before the advice here.
-"""
+    head = Path(__file__).with_name("alarms.txt").read_text()
     listed = (value for value in vars(own_alarms).values() if isinstance(value, own_alarms.OwnAlarm))
-    own = ((f"`{alarm.name}`", alarm.meaning, alarm.advice) for alarm in listed)
-    titles = ("Alarm", "Meaning", "What to do")
+    own = ((f"`{alarm.name}`", alarm.priority, alarm.meaning, alarm.advice) for alarm in listed)
+    titles = ("Alarm", "Priority", "Meaning", "What to do")
     return [head, *_tables(_alarms, *titles), "## The runtime", *table(titles, own)][:-1]

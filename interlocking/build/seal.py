@@ -36,6 +36,7 @@ def sealed(
         "name": spec.name,
         "file": Path(document.file).name,
         "text": document.text,
+        "timezone": spec.timezone,
         "cycle_ms": spec.cycle,
         "fingerprint": fingerprint(logic.program),
         "proof": proof,

@@ -9,6 +9,7 @@ from pathlib import Path
 import structlog
 
 from interlocking.files.errors import InputError
+from interlocking.panel.folding import Folder
 from interlocking.panel.picture import Picture, Pictures
 from interlocking.runtime.client import Unreachable, subscribe
 from interlocking.runtime.clock import monotonic_ms
@@ -31,6 +32,7 @@ class Live:
         self.pages: set[asyncio.Queue[str]] = set()
         self.begun_utc_ms = self._utc_ms = 0  # of the subscription's first values, and of its latest
         self._alarms: list[Message] = []
+        self.folder = Folder(state, self._traced)
         self._lost = "the panel has only just started"
         self._heard_ms = self._scanned_ms = -CURRENT_MS
 
@@ -83,17 +85,22 @@ class Live:
                 queue.put_nowait(json.dumps(self._whole()))
             queue.put_nowait(text)
 
+    def _traced(self, alarms: list[Message]) -> None:
+        self._alarms = alarms
+        self._send({"type": "alarms", "alarms": alarms})
+
     async def _take(self, message: Message) -> None:
         if message["type"] == "site":
             source = (message[key] for key in ("text", "file", "program", "fingerprint", "commands"))
             self.picture = await asyncio.to_thread(self._pictures.of, *source)
-            self.values, self._alarms = bytearray(message["values"], "ascii"), message["alarms"]
+            self.values = bytearray(message["values"], "ascii")
+            self._alarms = self.folder.take(message["alarms"], self.picture.program)
             self._lost, self.fingerprint = "", message["fingerprint"]
             self.begun_utc_ms = self._utc_ms = message["utc_ms"]
             message = self._whole()
             log.info("showing the runtime", site=self.picture.site.spec.name)
-        elif message["type"] == "alarms":
-            self._alarms = message["alarms"]
+        elif message["type"] == "alarms" and self.picture:
+            self._alarms = message["alarms"] = self.folder.take(message["alarms"], self.picture.program)
         elif self.picture:
             for key, value in (("on", "1"), ("off", "0")):
                 for slot in message[key]:

@@ -9,6 +9,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
 from interlocking.panel.desk import DESK
+from interlocking.panel.folding import PRIORITIES, folded
 from interlocking.runtime.client import Unreachable, ask
 from interlocking.runtime.protocol import Message
 
@@ -25,6 +26,25 @@ def _gauge(name: str, text: str, label: str, values: dict[str, float | None]) ->
 
 def _seconds(ms: float | None) -> float | None:
     return None if ms is None else ms / 1000
+
+
+def _alarms(alarms: list[Message]) -> Iterator[Metric]:
+    groups = folded(alarms)
+    states: dict[str, float | None] = {
+        "standing": sum(alarm["standing"] for alarm in alarms),
+        "unacknowledged": sum(not alarm["acknowledged_by"] for alarm in alarms),
+        "shelved": sum(bool(group["shelved"]) for group in groups),
+        "folded": len(alarms) - len(groups),
+    }
+    yield _gauge("alarms", "Listed alarms.", "state", states)
+    text = "Alarms that are neither shelved nor folded under a cause."
+    family = GaugeMetricFamily("interlocking_alarms_to_act_on", text, labels=["priority", "state"])
+    for priority in PRIORITIES:
+        shown = [group for group in groups if group["priority"] == priority and not group["on_shelf"]]
+        standing = sum(any(alarm["standing"] for alarm in (group, *group["consequences"])) for group in shown)
+        family.add_metric([priority, "standing"], standing)
+        family.add_metric([priority, "unacknowledged"], sum(group["new"] for group in shown))
+    yield family
 
 
 @dataclass(frozen=True)
@@ -58,8 +78,7 @@ class _Reading:
             yield _gauge(
                 f"gate_{key}", f"Whether a gate is {key}.", "gate", {g["name"]: g[key] for g in gates}
             )
-        standing, unseen = sum(a["standing"] for a in alarms), sum(not a["acknowledged_by"] for a in alarms)
-        yield _gauge("alarms", "Listed alarms.", "state", {"standing": standing, "unacknowledged": unseen})
+        yield from _alarms(alarms)
         yield GaugeMetricFamily(
             "interlocking_restrictions", "Standing restrictions.", len(status["restrictions"])
         )
@@ -70,6 +89,8 @@ async def metrics(request: web.Request) -> web.Response:
     desk, status = request.app[DESK], None
     with suppress(Unreachable):
         status = await ask(desk.state, {"type": "status"}) if desk.live.current else None
+    if status:
+        status["alarms"] = desk.live.folder.causes.marked(status["alarms"])
     body = generate_latest(_Reading(status, len(desk.live.pages)))
     return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
 

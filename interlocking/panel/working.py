@@ -8,7 +8,7 @@ from pydantic import Field
 from interlocking.panel.desk import DESK, Body, Refused, body_of, logged_in
 from interlocking.panel.users import Role
 from interlocking.runtime.client import Unreachable, ask, connect
-from interlocking.runtime.protocol import Message
+from interlocking.runtime.protocol import Message, answer
 
 routes = web.RouteTableDef()
 
@@ -23,8 +23,23 @@ class _Note(Body):
     text: Annotated[str, Field(min_length=1)]
 
 
-class _Acknowledge(Body):
+class _Alarm(Body):
     alarm: str
+
+
+class _Onset(Body):
+    name: str
+    since_utc_ms: int
+
+
+class _Shown(Body):
+    alarms: Annotated[list[_Onset], Field(min_length=1, max_length=200)]
+
+
+class _Shelve(Body):
+    alarm: str
+    minutes: int
+    reason: Annotated[str, Field(pattern=r"\S")]
 
 
 class _Isolate(Body):
@@ -44,7 +59,9 @@ class _Inject(Body):
 
 _PASSED_ON: dict[str, tuple[type[Body], Role]] = {
     "note": (_Note, "controller"),
-    "acknowledge": (_Acknowledge, "controller"),
+    "acknowledge": (_Alarm, "controller"),
+    "shelve": (_Shelve, "controller"),
+    "unshelve": (_Alarm, "controller"),
     "isolate": (_Isolate, "maintainer"),
     "reset_device": (_ResetDevice, "maintainer"),
 }
@@ -71,6 +88,18 @@ async def command(request: web.Request) -> web.Response:
     if known.confirm and not asked.confirmed:
         raise Refused(428, f"'{known.label}' needs confirming")
     return web.json_response(await tell(request, {"type": "command", "tags": [asked.tag]}))
+
+
+@routes.post("/api/acknowledge_shown")
+async def acknowledge_shown(request: web.Request) -> web.Response:
+    """Each by its onset, so that none is acknowledged unseen. One that is refused does not hold back the rest."""
+    logged_in(request, "controller")
+    answers = [
+        await tell(request, {"type": "acknowledge", "alarm": alarm.name, "since_utc_ms": alarm.since_utc_ms})
+        for alarm in (await body_of(request, _Shown)).alarms
+    ]
+    refusals = [each["reason"] for each in answers if not each["ok"]]
+    return web.json_response(answer(not refusals, "; ".join(refusals)))
 
 
 @routes.post("/api/{type:" + "|".join(_PASSED_ON) + "}")

@@ -20,6 +20,8 @@ from interlocking.ladder.operation import Alarm, Command
 from interlocking.ladder.program import Program
 
 FORMAT = 1
+# The first builds have no priorities. These alarms of theirs are high, and the rest medium.
+_HIGH = (".passed", ".set_back", ".run_off", ".endangered", ".overrun")
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Build:
     program: Program
     stored_program: bytes
     wasm: bytes
+    timezone: str = "UTC"
 
 
 def signed_text(digest: str) -> bytes:
@@ -75,6 +78,8 @@ def parse_build(data: bytes, source: object) -> Build:
         del data, body  # a large site is tens of megabytes
         site = json.loads(text)
         site["commands"] = {each["tag"]: Command(**each) for each in site["commands"]}
+        for each in site["alarms"]:
+            each.setdefault("priority", "high" if each["tag"].endswith(_HIGH) else "medium")
         site["alarms"] = {each["tag"]: Alarm(**each) for each in site["alarms"]}
         return Build(
             digest, key.hex(), **site, program=loaded(rungs), stored_program=rungs, wasm=b64decode(wasm)

@@ -8,6 +8,7 @@ from itertools import islice
 
 from interlocking.files.errors import unknown
 from interlocking.recorder.rows import bits
+from interlocking.runtime.alarms import SHELF_MINUTES
 from interlocking.runtime.clock import monotonic_ns, utc_ms
 from interlocking.runtime.commands import NOT_STORED
 from interlocking.runtime.cycle import Cycle
@@ -19,21 +20,24 @@ _UNREAD_S = 10.0
 _REST_RATIO = 3  # so requests take at most a quarter of the time
 
 CHANNELS = "the two channels"  # they are listed, and reset, as a device is
-# What each request has: a truth value, a text of at most so many characters, or a list of such texts.
+# What each request has: a truth value, a whole number, a text of at most so many characters, or a list of such texts.
 _NAME, _MOST_TAGS = 200, 64
-_REQUESTS: dict[str, dict[str, type[bool] | int | list[int]]] = {
+_REQUESTS: dict[str, dict[str, type[bool] | range | int | list[int]]] = {
     "status": {},
     "subscribe": {},
     "snapshot": {},
     "command": {"tags": [_NAME], "who": _NAME},
     "note": {"text": 8000, "who": _NAME},
     "acknowledge": {"alarm": _NAME, "who": _NAME},
+    "onset": {"alarm": _NAME},
+    "shelve": {"alarm": _NAME, "minutes": SHELF_MINUTES, "reason": _NAME, "who": _NAME},
+    "unshelve": {"alarm": _NAME, "who": _NAME},
     "isolate": {"gate": _NAME, "on": bool, "who": _NAME},
     "reset_device": {"device": _NAME, "who": _NAME},
 }
 
 
-def _check(key: str, value: object, form: type[bool] | int | list[int]) -> None:
+def _check(key: str, value: object, form: type[bool] | range | int | list[int]) -> None:
     if isinstance(form, list):
         if not isinstance(value, list) or not 0 < len(value) <= _MOST_TAGS:
             raise ValueError(f"{key}: expected a list of 1 to {_MOST_TAGS} texts")
@@ -43,6 +47,9 @@ def _check(key: str, value: object, form: type[bool] | int | list[int]) -> None:
         if not isinstance(value, str) or not 0 < len(value) <= form:
             raise ValueError(f"{key}: expected a text of 1 to {form} characters")
         value.encode()  # JSON can carry half of a surrogate pair
+    elif isinstance(form, range):
+        if type(value) is not int or value not in form:
+            raise ValueError(f"{key}: expected a whole number from {form[0]} to {form[-1]}")
     elif not isinstance(value, bool):
         raise ValueError(f"{key}: expected true or false")
 
@@ -137,8 +144,13 @@ class Control:
             case {"type": "note", "text": text, "who": who}:
                 cycle.recorder.event("note", "", text, who)
             case {"type": "acknowledge", "alarm": alarm, "who": who}:
-                if not cycle.alarms.acknowledge(alarm, who):
-                    raise ValueError(f"no alarm '{alarm}' is listed")
+                cycle.alarms.acknowledge(alarm, who, request.get("since_utc_ms"))
+            case {"type": "onset", "alarm": alarm}:
+                return cycle.health.onset(alarm)
+            case {"type": "shelve", "alarm": alarm, "minutes": minutes, "reason": reason, "who": who}:
+                cycle.alarms.shelve(alarm, minutes, reason, who)
+            case {"type": "unshelve", "alarm": alarm, "who": who}:
+                cycle.alarms.unshelve(alarm, who)
             case {"type": "isolate", "gate": gate, "on": on, "who": who}:
                 if gate not in cycle.doors:
                     raise ValueError(_unknown("gate", gate, cycle.doors))
@@ -172,6 +184,7 @@ class Control:
             "site": build.name,
             "fingerprint": build.fingerprint,
             "build": {"sha256": build.digest, "signer": build.signer or None, "proved": bool(build.proof)},
+            "timezone": build.timezone,
             "cycle_ms": cycle.cycle_ms,
             "started_utc_ms": self._started_utc_ms,
             "utc_ms": cycle.scanned_utc_ms,

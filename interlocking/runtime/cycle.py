@@ -171,10 +171,11 @@ class Cycle:
         if changed is NO_CHANGE:
             return
         self.restrictions.follow(changed)
+        values = () if self.before is self.state else self.state.values  # what a start restores has no cause
         for slots, value in ((changed.on, True), (changed.off, False)):
             for slot in slots:
                 if slot in self._alarm_slots:
-                    self.alarms.set(self._alarm_slots[slot], value)
+                    self.alarms.set(self._alarm_slots[slot], value, values)
         self.on_change(changed)
 
     def _begin(self) -> None:

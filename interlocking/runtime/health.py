@@ -6,10 +6,10 @@ from collections import deque
 from interlocking.field.field import Field
 from interlocking.field.health import DeviceHealth
 from interlocking.recorder.recorder import Recorder
-from interlocking.recorder.rows import ANSWERING
+from interlocking.recorder.rows import ANSWERING, bits
 from interlocking.recorder.store import STEP_MS
 from interlocking.runtime import own_alarms as own
-from interlocking.runtime.alarms import Alarms
+from interlocking.runtime.alarms import DEVICE, Alarms
 from interlocking.runtime.clock import monotonic_ms, utc_ms
 from interlocking.runtime.protocol import Message
 from interlocking.runtime.retained import Keeper
@@ -56,7 +56,8 @@ class Health:
                 self._states[device.name] = device.state
                 self._recorder.event("device", device.name, _condition(device))
                 kind = _DEVICE_ALARMS.get(device.state, own.DEVICE_DOWN)
-                self._alarms.set(kind.of(device.name, _condition(device)), device.state in _DEVICE_ALARMS)
+                text = f"{device.name} {device.state}" + f" ({device.cause})" * bool(device.cause)
+                self._alarms.set(kind.of(device.name, text), device.state in _DEVICE_ALARMS)
         recent = len(self._overran_ms) == own.OVERRUNS and now_ms - self._overran_ms[0] < own.OVERRUNS_MS
         troubles = (recent, self._recorder.trouble(), self._keeper.trouble())
         if troubles != self._troubles:
@@ -65,8 +66,9 @@ class Health:
             self._alarms.set(own.RECORDER.of(text=unrecorded), bool(unrecorded))
             self._alarms.set(own.NOT_STORED.because(unstored), bool(unstored))
         if (loss := self._recorder.loss()) != self._loss:
-            self._loss = loss
-            self._alarms.stand_until_acknowledged(own.RECORD_INCOMPLETE.because(loss))
+            self._loss = loss  # the record forgets it once it is acknowledged, so that is done alone
+            self._alarms.stand_until_acknowledged(own.RECORD_INCOMPLETE.because(loss), lambda: None)
+        self._alarms.watch(now_ms)
         self._watch_clock()
 
     def _watch_clock(self) -> None:
@@ -99,6 +101,12 @@ class Health:
             mapped = self._field.io_map.devices[device.name]
             found |= dict.fromkeys((*mapped.inputs, *mapped.outputs), _condition(device))
         return found
+
+    def onset(self, alarm: str) -> Message:
+        values, back, during = self._alarms.onset(alarm)
+        mapped = {name: self._field.io_map.devices[name.removeprefix(DEVICE)] for name in during}
+        devices = {name: [*device.inputs, *device.outputs] for name, device in mapped.items()}
+        return {"type": "onset", "values": bits(values), "back": back, "devices": devices}
 
     def figures(self) -> Message:
         ranked = sorted(self._scan_ns) or [0]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from interlocking.ladder.operation import Alarm
+from interlocking.ladder.operation import Alarm, Priority
 from interlocking.recorder.rows import LOSS_ALARM
 
 OVERRUNS = 5
@@ -13,10 +13,11 @@ class OwnAlarm(NamedTuple):
     name: str  # NAME stands for a device or a gate
     meaning: str
     advice: str
+    priority: Priority = "medium"
 
     def of(self, subject: str = "runtime", text: str = "") -> Alarm:
         text = text or self.meaning.replace("NAME", subject)
-        return Alarm(self.name.replace("NAME", subject), subject, text, self.advice)
+        return Alarm(self.name.replace("NAME", subject), subject, text, self.advice, self.priority)
 
     def because(self, cause: str) -> Alarm:
         return self.of(text=f"{self.meaning}: {cause}")
@@ -41,6 +42,7 @@ OVERRUNNING = OwnAlarm(
     "overruns",
     f"{OVERRUNS} or more cycles ran late within {OVERRUNS_MS // 1000} s",
     "Look for other load on the machine, or lengthen the site's cycle.",
+    "low",
 )
 LOGIC_RESTARTED = OwnAlarm(
     "logic restarted",
@@ -56,6 +58,7 @@ CHANNELS_DOWN = OwnAlarm(
     "channels down",
     "the site is down, as its two channels have differed again",
     "Have the computer's memory tested, and restart the runtime. A maintainer then resets the two channels.",
+    "high",
 )
 RUNTIME_RESTARTED = OwnAlarm(
     "runtime restarted",
@@ -72,6 +75,7 @@ RECORD_INCOMPLETE = OwnAlarm(
     "part of the record is lost",
     "Run `interlocking replay` to see what is lost, and find the cause. It returns at each start until "
     "it is acknowledged.",
+    "low",
 )
 NOT_STORED = OwnAlarm(
     "restrictions not stored",
@@ -93,4 +97,5 @@ GATE_ISOLATED = OwnAlarm(
     "gate NAME isolated",
     "gate NAME is isolated",
     "Nothing passes through it until an operator ends the isolation.",
+    "low",
 )

@@ -1,4 +1,4 @@
-// Alarms, restrictions, devices and scan times. These are always the present ones, even during playback.
+// Restrictions, devices and scan times. These are always the present ones, even during playback.
 
 import { actionButton, askOperator, send } from "./commands.js";
 import { byId, element, fill, link, tableRow, timeOfDay } from "./dom.js";
@@ -6,25 +6,7 @@ import { choose, explain, live, onChange, scene } from "./scene.js";
 
 const unknown = () => element("p.bad", "Not known: there is no current state.");
 
-function alarmRow({ name, subject, text, advice, since_utc_ms: sinceMs, standing, acknowledged_by: by }) {
-  const acknowledge = () => send(`Acknowledge ${text}`, "/api/acknowledge", { alarm: name });
-  const open = () => (scene.picture.slots.has(name) ? explain(name) : choose(subject));
-  const row = element(
-    `div.alarm${by ? "" : ".new"}${standing ? "" : ".cleared"}`,
-    element(standing ? "time.bad" : "time.dim", `${standing ? "▲" : "○"} ${timeOfDay(sinceMs)}`),
-    link(standing ? text : `Cleared: ${text}`, open),
-    by ? element("span.dim", `✓ ${by}`) : actionButton("Acknowledge", "controller", acknowledge),
-    standing && element("small", advice),
-  );
-  row.dataset.name = name; // so that a press cannot slip to another alarm as the list moves
-  return row;
-}
-
-function paintAttention() {
-  const alarms = live.alarms.toSorted((a, b) => !!a.acknowledged_by - !!b.acknowledged_by || b.since_utc_ms - a.since_utc_ms);
-  const fresh = alarms.filter(alarm => !alarm.acknowledged_by).length;
-  fill(byId("alarm-count"), !live.lost && fresh > 0 && `${fresh} new`);
-  fill(byId("alarms"), live.lost ? unknown() : alarms.length ? alarms.map(alarmRow) : element("p.dim", "None."));
+function paintRestrictions() {
   const restrictions = ((!live.lost && live.status?.restrictions) || []).filter(({ tag }) => !live.picture.movements.coils.includes(tag));
   fill(
     byId("restrictions"),
@@ -93,6 +75,6 @@ function paintHealth() {
 }
 
 export function startHealth() {
-  onChange(paintAttention);
+  onChange(paintRestrictions);
   onChange(() => scene.tab === "health" && paintHealth());
 }

@@ -1,5 +1,6 @@
 // Logs in, and starts each part of the page.
 
+import { startAlarms } from "./alarms.js";
 import { get, post } from "./api.js";
 import { startCalls } from "./calls.js";
 import { startDiagram } from "./diagram.js";
@@ -22,7 +23,7 @@ async function enter() {
   if (!user.ok) return byId("login").elements.name.focus();
   change({ user });
   const parts = [startHeader, startDiagram, startInspector, startHealth, startLadder, startRecord, startMovement, startLive];
-  for (const start of [startCalls, startLegend, startFocus, ...parts]) start();
+  for (const start of [startAlarms, startCalls, startLegend, startFocus, ...parts]) start();
 }
 
 async function logIn(credentials) {
