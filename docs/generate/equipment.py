@@ -73,7 +73,9 @@ def _tags(logic: Logic) -> Iterable[tuple[str, tuple[str, ...]]]:
 
 
 def _alarms(logic: Logic) -> Iterable[tuple[str, tuple[str, ...]]]:
-    return ((tag, (alarm.priority, _meaning(logic, tag), alarm.advice)) for tag, alarm in logic.alarms.items())
+    return (
+        (tag, (alarm.priority, _meaning(logic, tag), alarm.advice)) for tag, alarm in logic.alarms.items()
+    )
 
 
 def tags_page() -> list[str]:

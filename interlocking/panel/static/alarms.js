@@ -105,7 +105,7 @@ function paint() {
     silenced = new Set([...silenced, ...sounding]);
     change();
   };
-  fill(byId("alarm-count"), fresh.length > 0 && element(`span.${fresh[0].priority}`, `${fresh.length} new`));
+  fill(byId("alarm-count"), fresh.length > 0 && element(`span.${fresh[0].priority}`, fresh.length, element("span.spoken", " new")));
   fill(byId("alarm-silence"), element("button.minor", { type: "button", disabled: !sounding, onclick: silence }, "Silence"));
   const all = actionButton("Acknowledge all", "controller", () => acknowledge(counted(waiting.length, "alarm"), waiting), ".minor");
   all.disabled ||= waiting.length === 0;
