@@ -67,7 +67,7 @@ class Alarms:
         said = (name, alarm.subject, alarm.text, alarm.advice, alarm.priority, utc_ms())
         new = self._listed[name] = _Listed(*said, alarm.priority != "high", old.shelved if old else None)
         if values:
-            back = [n for n, each in self._devices.items() if not each.standing and n in self._recent_ms]
+            back = [n for n in self._devices if n in self._recent_ms]
             felt = {n for each in self._listed.values() if each.standing for n in (each.name, *each.during)}
             new.during = [n for n in self._devices if n in felt or n in back]
             self._onsets[name], self._recent_ms[name] = (values, back), monotonic_ms() + AFTERMATH_MS
@@ -126,7 +126,9 @@ class Alarms:
         listed.shelved, listed.acknowledged_by = None, None if listed.standing else listed.acknowledged_by
         self._changed(name, f"unshelved{'' if who else ', as its time is up'}: {listed.text}", who)
 
-    def watch(self, now_ms: int) -> None:
+    def watch(self, now_ms: int, blind: Sequence[str] = ()) -> None:
+        """`blind` devices give no inputs. Those come back before the outputs do, and so before the alarm clears."""
+        self._recent_ms |= {DEVICE + name: now_ms + AFTERMATH_MS for name in blind}
         self._recent_ms = {name: ms for name, ms in self._recent_ms.items() if ms > now_ms}
         for name in [name for name, ms in self._shelved_ms.items() if ms <= now_ms]:
             self.unshelve(name, "")

@@ -5,6 +5,7 @@ from collections import deque
 
 from interlocking.field.field import Field
 from interlocking.field.health import DeviceHealth
+from interlocking.ladder.program import VALID
 from interlocking.recorder.recorder import Recorder
 from interlocking.recorder.rows import ANSWERING, bits
 from interlocking.recorder.store import STEP_MS
@@ -68,7 +69,9 @@ class Health:
         if (loss := self._recorder.loss()) != self._loss:
             self._loss = loss  # the record forgets it once it is acknowledged, so that is done alone
             self._alarms.stand_until_acknowledged(own.RECORD_INCOMPLETE.because(loss), lambda: None)
-        self._alarms.watch(now_ms)
+        mapped, down = self._field.io_map.devices, [name for name, s in self._states.items() if s == "down"]
+        image = self._field.inputs() if down else {}
+        self._alarms.watch(now_ms, [n for n in down if not any(image[t + VALID] for t in mapped[n].inputs)])
         self._watch_clock()
 
     def _watch_clock(self) -> None:

@@ -1,7 +1,6 @@
 """Alarms in a real browser, against a real runtime."""
 
 import asyncio
-import os
 
 import pytest
 from playwright.async_api import expect
@@ -31,9 +30,8 @@ LISTEN = """() => {
     stop.apply(this);
   };
 }"""
-expect.set_options(timeout=15000)  # TEMP
 HOSTILE = "<b>cable</b> cut"
-RACK = os.environ.get("RACK", "rack2")
+RACK = "rack3"
 
 
 @pytest.fixture
@@ -64,12 +62,6 @@ async def metrics(rig):
     return (await (await rig.client()).get("/metrics"))[1]
 
 
-async def shot(page, name):
-    for w, h in ((1920, 1080), (1280, 720)):
-        await page.set_viewport_size({"width": w, "height": h})
-        await page.screenshot(path=f"/tmp/al_{name}_{w}.png")
-
-
 async def test_a_dead_rack_on_the_grand_union_is_one_alarm(browser, tmp_path, monkeypatch, axe_core, cli):
     def parse_map(text, parse=rigs.parse_map):
         before, rack, after = text.partition(f"  {RACK}:")
@@ -80,10 +72,18 @@ async def test_a_dead_rack_on_the_grand_union_is_one_alarm(browser, tmp_path, mo
         page = await browser.page(rig.address, "colin")
         rig.world.fit(Traffic(rig.world, 10_000, rig.world.now_ms))
         inputs = rig.devices.io_map.devices[RACK].inputs
-        sections = [name for name in rig.world.track.sections if f"{name}.clear" in inputs]
-        await until(
-            lambda: any(rig.value(f"{name}.occupied") and rig.value(f"{name}.locked") for name in sections)
-        )
+        sections = [
+            name
+            for name in rig.world.track.sections
+            if f"{name}.clear" in inputs and name in rig.logic.table.over_section
+        ]
+
+        def tram_is_over_it():
+            """A tram that could not stop at a signal which fell would rightly be a second alarm."""
+            there = any(rig.value(f"{name}.occupied") and rig.value(f"{name}.locked") for name in sections)
+            return there and not any(rig.value(f"{signal}.proceed") for signal in rig.world.track.stopping)
+
+        await until(tram_is_over_it)
         pace_ms, rig.pace_ms = (
             rig.pace_ms,
             0,
@@ -95,7 +95,6 @@ async def test_a_dead_rack_on_the_grand_union_is_one_alarm(browser, tmp_path, mo
         await expect(rows(page)).to_have_count(1)
         await expect(page.locator("#alarm-count")).to_have_text("1 new")
         assert 'to_act_on{priority="medium",state="standing"} 1.0' in await metrics(rig)
-        await shot(page, "down")
         await tab_to(page, page.locator("#alarms .disclose"))
         await keys(page, "Enter")
         await expect(page.locator(".folded .alarm").first).to_be_visible()
@@ -115,7 +114,6 @@ async def test_a_dead_rack_on_the_grand_union_is_one_alarm(browser, tmp_path, mo
         page = await browser.page(rig.address, "colin")
         await expect(page.locator(".folded").first).to_contain_text("has lost a tram")
         await expect(rows(page)).to_have_count(1)
-        await shot(page, "back")
 
 
 async def test_the_sound_follows_priority_and_shelving_expires(browser, halt, monkeypatch, axe_core):
@@ -128,7 +126,6 @@ async def test_the_sound_follows_priority_and_shelving_expires(browser, halt, mo
         await expect(page.locator("#alarms")).to_contain_text(name)
         await heard(page, pulses)
     await expect(page.locator("#alarms .priority")).to_have_text(["▲ High", "◆ Medium", "● Low"])
-    await shot(page, "three")
     await key_press(page, "Acknowledge")
     await heard(page, 3)
     await key_press(page, "Silence")
@@ -143,7 +140,6 @@ async def test_the_sound_follows_priority_and_shelving_expires(browser, halt, mo
     await key_press(page, "Shelve…")
     await page.keyboard.type(HOSTILE)
     assert await serious_faults(page, axe_core) == []
-    await shot(page, "dialog")
     await keys(page, "Enter")
     await expect(page.locator("#shelf")).to_contain_text(HOSTILE)
     await expect(page.locator("#alarms")).not_to_contain_text("three")
@@ -152,7 +148,7 @@ async def test_the_sound_follows_priority_and_shelving_expires(browser, halt, mo
     await heard(page, 0)
 
     watch = halt.cycle.alarms.watch
-    monkeypatch.setattr(halt.cycle.alarms, "watch", lambda now_ms: watch(now_ms + 15 * 60_000))
+    monkeypatch.setattr(halt.cycle.alarms, "watch", lambda now_ms, blind: watch(now_ms + 15 * 60_000, blind))
     await expect(page.locator(".alarm.new[data-name=three]")).to_be_visible()
     await heard(page, 3)
     await until(lambda: any(e.text.startswith("unshelved, as its time") for e in halt.logged("alarm")))
@@ -172,6 +168,5 @@ async def test_the_page_says_when_the_browser_allows_no_sound(browser, halt):
     )
     await page.reload()
     await expect(page.locator("#alarm-muted")).to_contain_text("Sound is off")
-    await shot(page, "muted")
     await keys(page, "Tab")
     await expect(page.locator("#alarm-muted")).to_be_empty()
