@@ -112,8 +112,11 @@ async def test_a_dead_rack_on_the_grand_union_is_one_alarm(browser, tmp_path, mo
         await rig.panel.aclose()
         await rig.start_panel()
         page = await browser.page(rig.address, "colin")
-        await expect(page.locator(".folded").first).to_contain_text("has lost a tram")
+        await expect(page.locator("#alarms .disclose")).to_be_visible()
         await expect(rows(page)).to_have_count(1)
+        # It opens by itself once the rack's alarm has cleared, which may wait for a watchdog to run out.
+        await page.evaluate("document.querySelector('.disclose[aria-expanded=false]')?.click()")
+        await expect(page.locator(".folded")).to_contain_text("has lost a tram")
 
 
 async def test_the_sound_follows_priority_and_shelving_expires(browser, halt, monkeypatch, axe_core):
