@@ -8,10 +8,10 @@ from typing import Annotated
 import typer
 
 from interlocking.build.unseal import logic_of
-from interlocking.cli.options import SiteOrBuildArgument
+from interlocking.cli.options import SiteOrBuildArgument, warning_line
 from interlocking.exchange.plcopen.located import locate
 from interlocking.exchange.plcopen.project import program_plcopen
-from interlocking.files.errors import InputError, unusable, warning_line
+from interlocking.files.errors import InputError, unusable
 from interlocking.ladder.page import program_html
 from interlocking.ladder.structured_text import Located, program_st
 from interlocking.ladder.text import program_text

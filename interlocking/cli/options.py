@@ -1,10 +1,11 @@
-"""Arguments that several commands share."""
+"""Arguments that several commands share, and how they word a warning."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from interlocking.files.errors import Problem, printable
 from interlocking.files.units import duration_ms
 
 
@@ -27,3 +28,7 @@ ForOption = Annotated[
         "--for", metavar="TIME", parser=parse_duration_ms, help="Stop after this time, such as 30s."
     ),
 ]
+
+
+def warning_line(problem: Problem) -> str:
+    return printable(f"{problem.place}: warning: {problem.cause}")

@@ -11,10 +11,9 @@ from typing import Annotated, Any
 
 import typer
 
-from interlocking.cli.options import SiteArgument, parse_duration_ms
+from interlocking.cli.options import SiteArgument, parse_duration_ms, warning_line
 from interlocking.emulator.scenarios.staging import stage
 from interlocking.files.document import Document, load_document
-from interlocking.files.errors import warning_line
 from interlocking.ladder.program import Program
 from interlocking.principles.assemble import load_logic
 from interlocking.principles.logic import Logic

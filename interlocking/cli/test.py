@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from interlocking.cli.options import parse_duration_ms
+from interlocking.cli.options import parse_duration_ms, warning_line
 from interlocking.emulator.random_run import run_random
 from interlocking.emulator.scenarios.junit import junit_xml
 from interlocking.emulator.scenarios.run import Outcome, find_scenarios, run_scenario
 from interlocking.emulator.timeline import clock_text
 from interlocking.files.durations import duration_text
-from interlocking.files.errors import InputError, printable, unusable, warning_line
+from interlocking.files.errors import InputError, printable, unusable
 from interlocking.principles.assemble import load_logic
 from interlocking.progress import doing
 

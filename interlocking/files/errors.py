@@ -26,10 +26,6 @@ class Problem:
         return "\n".join(map(printable, f"{self.place}: {self.cause}".split("\n")))
 
 
-def warning_line(problem: Problem) -> str:
-    return printable(f"{problem.place}: warning: {problem.cause}")
-
-
 class InputError(Exception):
     """Unusable input. A command prints every problem and exits with status 2."""
 

@@ -57,6 +57,10 @@ class Program:
         """Each tag's slot among a scan's values."""
         return {tag: slot for slot, tag in enumerate(self.tags)}
 
+    def rung_of(self, tag: str) -> Expr | None:
+        number = self.index.get(tag, -1) - len(self.image)
+        return self.rungs[number].expr if number >= 0 else None
+
     def says(self, tag: str, value: bool) -> str:
         meaning = self.meanings.get(tag) or Meaning(f"{tag} on", f"{tag} off")
         return meaning.when_true if value else meaning.when_false

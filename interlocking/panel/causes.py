@@ -32,15 +32,11 @@ class _Trace:
         self._back = onset["back"] if self._follows else []
 
     def cause(self) -> str:
-        rung, sound = self._rung(self._coil), Contact(f"{self._subject}.sound")
+        rung, sound = self._program.rung_of(self._coil), Contact(f"{self._subject}.sound")
         terms = [] if rung is None else [rung]
         if self._is_wait and sound.tag in self._program.index and not self._is_on(sound):
             terms.insert(0, sound)
         return next(filter(None, (self._behind(term, self._subject, 0) for term in terms)), "")
-
-    def _rung(self, tag: str) -> Expr | None:
-        number = self._program.index[tag] - len(self._program.image)
-        return self._program.rungs[number].expr if number >= 0 else None
 
     def _is_on(self, expr: Expr) -> bool:
         """A block is taken to follow its first input, and the alarm does not yet hold itself."""
@@ -71,7 +67,7 @@ class _Trace:
         return next(filter(None, (self._behind(term, subject, depth + 1) for term in terms)), "")
 
     def _behind_tag(self, tag: str, subject: str, depth: int) -> str:
-        if (rung := self._rung(tag)) is None:
+        if (rung := self._program.rung_of(tag)) is None:
             wired = tag if tag in self._device_of else tag.removesuffix(VALID).removesuffix(OFF)
             device, valid = self._device_of.get(wired, ""), wired + VALID
             invalid = valid in self._program.index and not self._is_on(Contact(valid))

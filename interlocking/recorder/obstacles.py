@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from interlocking.ladder.program import VALID
 from interlocking.ladder.scan import Scanner
-from interlocking.ladder.tree import And, Block, Const, Contact, Expr, Not, Or, tags_read
+from interlocking.ladder.tree import And, Block, Const, Contact, Expr, Not, Or
 from interlocking.recorder.phrases import Obstacle, Term, worded
 
 # Each matches a term's `ending`.
@@ -44,12 +44,10 @@ class Search:
     def obstacles(self, tag: str) -> list[Obstacle]:
         """To a change of the coil, most useful first."""
         subject, _, suffix = tag.rpartition(".")
-        if suffix == "proceed" and (routes := self._routes_from(subject)):
-            terms = self._of_signal(subject, routes)
-        elif suffix in ("set", "available", "proceed") and f"{subject}.available" in self._program.index:
-            terms = self._of_route(subject)
-        else:
-            terms = self._behind(tag)
+        of_route = suffix in ("set", "available", "proceed") and f"{subject}.available" in self._program.index
+        return self.worded(self.of_route(subject) if of_route else self._behind(tag))
+
+    def worded(self, terms: list[Term]) -> list[Obstacle]:
         return worded(self._program, terms, self.is_on, self._faults)
 
     def refusal(self, answer: str) -> str:
@@ -58,21 +56,7 @@ class Search:
             texts[MAX_NAMED:] = [f"There are {len(texts) - MAX_NAMED} more obstacles."]
         return " ".join(texts) or f"{self._program.says(answer, self.is_on(answer))} at that moment."
 
-    def _routes_from(self, signal: str) -> list[str]:
-        """A signal's cancellation ends when one of its routes is granted, so that rung names them all."""
-        read = [] if (rung := self._rung(f"{signal}.cancelled")) is None else tags_read(rung)
-        return [tag.removesuffix(".granted") for tag in read if tag.endswith(".granted")]
-
-    def _of_signal(self, signal: str, routes: list[str]) -> list[Term]:
-        """If no route is wanted, it tells what would be in the way of any."""
-        for state in ("set", "waiting"):
-            if wanted := [route for route in routes if self.is_on(f"{route}.{state}")]:
-                return [term for route in wanted for term in self._of_route(route)]
-        first, *others = map(self._of_route, routes)
-        common = set(first).intersection(*others)
-        return [Term(f"{signal}.no_route", True), *(term for term in first if term in common)]
-
-    def _of_route(self, route: str) -> list[Term]:
+    def of_route(self, route: str) -> list[Term]:
         """Or of a single line's signal."""
         if self.is_on(f"{route}.set"):
             coils = ["cleared" if f"{route}.cleared" in self._program.index else "proceed"]
@@ -81,13 +65,9 @@ class Search:
         tags = (f"{route}.{coil}" for coil in coils)
         return [term for tag in tags if not self.is_on(tag) for term in self._behind(tag)]
 
-    def _rung(self, tag: str) -> Expr | None:
-        number = self._program.index.get(tag, -1) - len(self._program.image)
-        return self._program.rungs[number].expr if number >= 0 else None
-
     def _behind(self, coil: str) -> list[Term]:
         """Nothing, if the rung is about to give another value: it read a later coil, which has since changed."""
-        if coil not in self._known and (expr := self._rung(coil)) is not None:
+        if coil not in self._known and (expr := self._program.rung_of(coil)) is not None:
             self._known[coil] = []  # what a circle of coils finds when it closes
             value, terms = self._deciding(expr, coil, iter(self._scanner.block_slots[coil]))
             if value == self.is_on(coil):
@@ -101,11 +81,10 @@ class Search:
         if tag in self._inputs and not self.is_on(tag + VALID):
             return [term._replace(tag=tag + VALID, value=False)]
         found = [term]
-        if self._contacts < MAX_CONTACTS and self._rung(tag) is not None and tag in self._program.meanings:
+        if self._contacts < MAX_CONTACTS and tag in self._program.meanings:
             # A crossing is `held` by a person, and a block's `line_clear` is sensed where a movement's is gathered.
-            if (
-                _GATHERS.fullmatch(term.ending) and tag not in self._retained
-            ) or tag == "movement.line_clear":
+            gathers = _GATHERS.fullmatch(term.ending) and tag not in self._retained
+            if gathers or tag == "movement.line_clear":
                 found = self._behind(tag)
             elif _SENSED.fullmatch(term.ending):
                 found = [each for each in self._behind(tag) if each.tag.endswith(VALID)] or found

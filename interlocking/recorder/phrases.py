@@ -74,7 +74,6 @@ _PHRASES = {
     "cancel": "The route from {x} is being cancelled",
     "!steady": "{x} has only just become clear",
     "!occupied": "No tram is detected in {x}",
-    "no_route": "No route from {x} is set or called",
 }
 _RANKED = [(re.compile(pattern), phrase) for pattern, phrase in _PHRASES.items()]
 _OTHER = list(_PHRASES).index("")
@@ -117,7 +116,7 @@ def worded(
 
 def _phrase(program: Program, term: Term) -> tuple[int, str, str]:
     """A tag of the site's own rules has no known meaning, whatever it is called."""
-    if term.tag in program.meanings or term.tag.endswith((VALID, ".no_route")):
+    if term.tag in program.meanings or term.tag.endswith(VALID):
         for rank, (pattern, phrase) in enumerate(_RANKED):
             if match := pattern.fullmatch(term.ending):
                 return rank, phrase, "".join(match.groups(""))

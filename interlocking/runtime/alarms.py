@@ -45,9 +45,7 @@ class Alarms:
         self._recorder = recorder
         self._listed: dict[str, _Listed] = {}
         self._on_acknowledgement: dict[str, Callable[[], None]] = {}
-        self._recent_ms: dict[
-            str, int
-        ] = {}  # until when: of devices that are back, and coils that have risen
+        self._recent_ms: dict[str, int] = {}  # until when: of devices just back, and coils just risen
         self._shelved_ms: dict[str, int] = {}  # until when
         self._devices: dict[str, _Listed] = {}
         self._onsets: dict[str, tuple[Sequence[bool], list[str]]] = {}  # the scan, and the devices just back

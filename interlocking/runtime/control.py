@@ -2,9 +2,7 @@
 
 import asyncio
 import socket
-from collections.abc import Iterable
 from contextlib import suppress
-from itertools import islice
 
 from interlocking.files.errors import unknown
 from interlocking.recorder.rows import bits
@@ -140,7 +138,7 @@ class Control:
                 return {"type": "snapshot", "fingerprint": cycle.build.fingerprint, **state, **before}
             case {"type": "command", "tags": tags}:
                 for tag in set(tags).difference(cycle.build.commands):
-                    raise ValueError(_unknown("command", tag, cycle.build.commands))
+                    raise ValueError(f"unknown command '{tag}'")
             case {"type": "note", "text": text, "who": who}:
                 cycle.recorder.event("note", "", text, who)
             case {"type": "acknowledge", "alarm": alarm, "who": who}:
@@ -153,14 +151,14 @@ class Control:
                 cycle.alarms.unshelve(alarm, who)
             case {"type": "isolate", "gate": gate, "on": on, "who": who}:
                 if gate not in cycle.doors:
-                    raise ValueError(_unknown("gate", gate, cycle.doors))
+                    raise ValueError(unknown("gate", gate, cycle.doors))
                 cycle.recorder.event(
                     "gate", gate, f"gate {gate} {'isolated' if on else 'no longer isolated'}", who
                 )
                 cycle.restrictions.isolate(gate, on)
             case {"type": "reset_device", "device": name, "who": who}:
                 if name not in (names := [CHANNELS, *(device.name for device in cycle.field.health())]):
-                    raise ValueError(_unknown("device", name, names))
+                    raise ValueError(unknown("device", name, names))
                 cycle.recorder.event("device", name, f"{name} reset", who)
                 cycle.reset_channels() if name == CHANNELS else cycle.field.reset_fault(name)
         return answer(True)
@@ -170,14 +168,8 @@ class Control:
         build, says, figures = cycle.build, cycle.build.program.says, cycle.health.figures()
         if cycle.differences:
             state, cause = "down" if cycle.differences > 1 else "mismatch", f"{cycle.differences} differences"
-            entry = {
-                "name": CHANNELS,
-                "healthy": False,
-                "state": state,
-                "cause": cause,
-                "round_trip_ms": None,
-            }
-            figures["devices"].append(entry | {"since_utc_ms": cycle.begun_utc_ms})
+            entry = {"name": CHANNELS, "healthy": False, "state": state, "cause": cause}
+            figures["devices"].append(entry | {"since_utc_ms": cycle.begun_utc_ms, "round_trip_ms": None})
         return {
             "type": "status",
             "format": FORMAT,
@@ -204,10 +196,3 @@ class Control:
             "alarms": cycle.alarms.listing(),
             "warnings": self._warnings,
         }
-
-
-def _unknown(kind: str, name: str, known: Iterable[str]) -> str:
-    """The search for the name that was meant is slow, and runs between scans, so it gets few candidates."""
-    return unknown(
-        kind, name[:60], islice((near for near in known if near[:2].lower() == name[:2].lower()), 100)
-    )

@@ -24,9 +24,7 @@ _DEVICE_ALARMS = {"down": own.DEVICE_DOWN, "degraded": own.DEVICE_DEGRADED, "mis
 def _condition(device: DeviceHealth) -> str:
     if device.state == "ok":
         return f"{device.name} {ANSWERING}"
-    return f"{device.name} {device.state} since {device.since:%H:%M:%S}" + (
-        f" ({device.cause})" * bool(device.cause)
-    )
+    return f"{device.name} {device.state}" + f" ({device.cause})" * bool(device.cause)
 
 
 class Health:
@@ -57,8 +55,7 @@ class Health:
                 self._states[device.name] = device.state
                 self._recorder.event("device", device.name, _condition(device))
                 kind = _DEVICE_ALARMS.get(device.state, own.DEVICE_DOWN)
-                text = f"{device.name} {device.state}" + f" ({device.cause})" * bool(device.cause)
-                self._alarms.set(kind.of(device.name, text), device.state in _DEVICE_ALARMS)
+                self._alarms.set(kind.of(device.name, _condition(device)), device.state in _DEVICE_ALARMS)
         recent = len(self._overran_ms) == own.OVERRUNS and now_ms - self._overran_ms[0] < own.OVERRUNS_MS
         troubles = (recent, self._recorder.trouble(), self._keeper.trouble())
         if troubles != self._troubles:

@@ -141,9 +141,9 @@ async def test_a_silent_device_alarms_and_explains_the_signal_then_and_later(tmp
         await until(lambda: not rig.value("S1.proceed") and not rig.value("button.valid"))
         await rig.scans(3)
         now, at_ms = await rig.why("button"), clock.utc_ms()
-        assert "rack1 down since" in now["sentence"]
-        assert "rack1 down since" in (await rig.why("S1"))["sentence"]
+        assert "rack1 down (" in now["sentence"]
+        assert "rack1 down (" in (await rig.why("S1"))["sentence"]
         assert (await rig.alarms())["device rack1"]["standing"]
         rig.devices.mend("rack1")
         await until(lambda: rig.value("button.valid"))
-    assert "rack1 down since" in why_at(rig.state, "button", at_ms)["sentence"]
+    assert "rack1 down (" in why_at(rig.state, "button", at_ms)["sentence"]

@@ -13,6 +13,7 @@ from interlocking.files.document import Document
 from interlocking.files.durations import duration_text
 from interlocking.files.errors import Place
 from interlocking.principles.logic import Logic
+from interlocking.recorder.why import obstacles_to
 from interlocking.site.movement import plan_movement
 from interlocking.site.procedure import keying, protecting
 from interlocking.site.track import FIRST_ENDS, End
@@ -139,7 +140,9 @@ class Play:
         for subject, _, fact in (name.rpartition(".") for name in condition.names):
             coil = f"{subject}.{_AWAITED.get(fact)}"
             if coil in simulation.scanner.index and not simulation.value(coil):
-                said += [each.text for each in simulation.search().obstacles(coil)]
+                said += [
+                    each.text for each in obstacles_to(simulation.logic.program, simulation.search(), coil)
+                ]
         return "".join(f"\n  {text}" for text in dict.fromkeys(said))
 
     def _expect_accident(self, step: Step) -> None:

@@ -71,6 +71,7 @@ function paintHealth() {
     ),
     Object.entries(status.counts).map(([tag, uses]) => uses > 0 && element("p", `${countedName(tag)}: used ${uses}×`)),
     status.warnings.map(warning => element("p.dim", `Warning: ${warning}`)),
+    scene.user.demo && status.warnings.length > 0 && element("p.dim", "The demo gives its racks 2 s to answer, which can cause a warning about stopping that your own map does not."),
   );
 }
 
