@@ -23,7 +23,7 @@ async def _at_work(page: Page, rig: Rig) -> None:
     rig.order("P2 undetected")
     await page.locator("#calls").get_by_role("button").click()
     await expect(page.locator(".alarm").first).to_be_visible()
-    await expect(page.locator("#why")).to_contain_text("P2")
+    await expect(page.locator("#why")).to_contain_text("not detected")
     await page.screenshot(path=IMAGES / "panel.png")
     await press(page, "Legend")
     await expect(page.locator("#legend li").first).to_be_visible()

@@ -36,7 +36,7 @@ def test_a_tram_that_waits_has_one_call_and_goes_where_it_says(name, places):
     site, calls, run = logic.site, possible_calls(logic.site, logic.table, logic.program), RandomRun(logic, 1)
     simulation, world, seen, bound_for = run.simulation, run.world, set(), {}
     assert listed(calls, simulation) == []
-    for step in range(1, 900):
+    for step in range(1, 1800):
         simulation.run(step * 500)
         now = listed(calls, simulation)
         by_place = {call.at: call for call in now}

@@ -49,8 +49,8 @@ function paint() {
   document.body.classList.toggle("stopped", stopped);
   fill(
     byId("site-facts"),
-    stopped && element("span.pill.stop", `■ All signals are held at stop${scene.past ? " now" : ""}`),
-    scene.past && isOn("site.stopped") && element("span.pill", "All signals were held at stop"),
+    stopped && element("span.pill.stop", scene.past ? "■ All at stop now" : "■ All signals are held at stop"),
+    scene.past && isOn("site.stopped") && element("span.pill", "All at stop then"),
     starting && element("span.pill", "Start-up locking"),
     isOn("movement.protected") &&
       element("button.pill", { onclick: () => change({ tab: "movement" }) }, `Movement ${isOn("movement.authorised") ? "authorised" : "protected"}`),
