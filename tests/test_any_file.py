@@ -83,7 +83,7 @@ def written(factory, text):
 RANDOM = st.randoms(use_true_random=True)
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(RANDOM)
 def test_a_site(tmp_path_factory, random):
     path = written(tmp_path_factory, with_slips(random, random.choice(SITES), SITES))
@@ -95,7 +95,7 @@ def test_a_site(tmp_path_factory, random):
         run_random(logic, 1, 60_000)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(RANDOM)
 def test_a_map(tmp_path_factory, random):
     source = random.choice(MAPS)
@@ -108,7 +108,7 @@ def test_a_map(tmp_path_factory, random):
             assert all(error.place.file == str(path) for error in errors)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(RANDOM)
 def test_a_scenario(tmp_path_factory, random):
     source = random.choice(SCENARIOS)

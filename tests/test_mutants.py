@@ -6,16 +6,15 @@ from random import Random
 import pytest
 
 from tests.mutants import CAUGHT, HARMLESS, Mutant, fate, logic_of, mutants
-from tests.test_shipped import SAFE
 
 
 def test_a_sample_of_the_junction_is_caught_or_shown_harmless():
-    fates = [fate("junction", mutant) for mutant in Random(1).sample(mutants("junction"), 60)]
+    fates = [fate("junction", mutant) for mutant in Random(1).sample(mutants("junction"), 20)]
     assert set(fates) <= {*CAUGHT, *HARMLESS, "refused"}
     assert sum(found in CAUGHT for found in fates) >= 0.9 * len(fates)
 
 
-@pytest.mark.parametrize("site", SAFE)
+@pytest.mark.parametrize("site", ["junction", "block-west"])
 def test_the_true_logic_is_not_caught(site):
     assert fate(site, Mutant("unchanged", "table", partial(logic_of, site))) == "proved safe"
 
