@@ -25,7 +25,7 @@ def _tree(reason: Message, depth: int) -> Iterator[str]:
 
 def command(
     tag: Annotated[
-        str, typer.Argument(metavar="TAG", help="A route, signal, section or T-light, or any tag.")
+        str, typer.Argument(metavar="TAG", help="A route, signal, points, section or T-light, or any tag.")
     ],
     state: StateOption,
     at: Annotated[str | None, time_option("--at", "Answer from the record")] = None,
@@ -47,5 +47,5 @@ def command(
         return
     obstacles = [f"  {obstacle['text']}" for obstacle in reply["obstacles"]]
     tree = ("", *_tree(reply["reason"], 0)) if every else ()
-    lines = (f"{reply['state']}:" if obstacles else reply["sentence"], *obstacles, *tree)
+    lines = (f"{reply['state']}:" if obstacles else reply["sentence"], *obstacles, *reply["remedies"], *tree)
     print("\n".join(map(printable, lines)))

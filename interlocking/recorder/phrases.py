@@ -96,14 +96,14 @@ def worded(
         if repeated or (starting and "{holds}" in phrase):
             continue
         purposes.add(aim)
-        holds = "is set over {all}" if is_on(f"{x}.set") else "has not yet released {all}"
+        holds = "is set over {all}" if is_on(f"{x}.set") else "still holds {all}"
         part = "its overlap" if term.tag.endswith(".overlap_held") else re.sub(":[0-9]+$", "", part)
         if lie == "local":
             phrase = f"The site's own condition for {aim} is not met: {phrase[0].lower()}{phrase[1:]}"
         elif lie:
             holds = "holds them"
             phrase = phrase.replace("Points {x}", "they" if x == aim else "points {x}")
-            phrase = f"Points {aim} are needed {lie.partition('_')[2]}, but {phrase[0].lower()}{phrase[1:]}"
+            phrase = f"Points {aim} cannot move to {lie.partition('_')[2]}: {phrase[0].lower()}{phrase[1:]}"
         fault = faults.get(term.tag.removesuffix(VALID))
         says, fault = program.says(term.tag, term.value), f": {fault}" if fault else ""
         text = phrase.format(x=x, part=part, holds=holds, says=says, fault=fault, all="{all}")

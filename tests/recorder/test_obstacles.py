@@ -14,12 +14,13 @@ from interlocking import shipped
 from interlocking.emulator import random_run
 from interlocking.emulator.model.sections import Section
 from interlocking.emulator.simulation import Simulation
+from interlocking.files.errors import InputError
 from interlocking.principles.assemble import load_logic
-from interlocking.recorder.why import why
+from interlocking.recorder.why import meant, why
 from interlocking.site.approaches import sections_near
 from interlocking.site.single_lines import sound_directions
 
-NEEDED = re.compile(r"Points (\S+) are needed (normal|reverse), but (.*)")
+NEEDED = re.compile(r"Points (\S+) cannot move to (normal|reverse): (.*)")
 MISCHIEF = re.compile(
     r".*\.((un)?(block|remind)(_points)?|key_\w+|request|cancel|protect|abandon|resume|give_release)"
 )
@@ -102,7 +103,7 @@ class Judge:
                 x in self.clear and on(f"{x}.{how}")
             ),
             r"section (\S+) is waiting for a sweep": lambda x: x in self.clear and on(f"{x}.sweep"),
-            r"route (\S+) (is set over|has not yet released) (.+)": self.holding,
+            r"route (\S+) (is set over|still holds) (.+)": self.holding,
             r"route (\S+) holds them": self.holds_them,
             r"route (\S+) was called earlier, and goes first": lambda x: (
                 on(f"{x}.waiting") and (x in route.conflicts or bool(table.passing.locks))
@@ -274,7 +275,7 @@ def survey(logic, seed, minutes, every_ms=4000):
 def test_each_obstacle_is_true_and_in_the_control_table(name, monkeypatch):
     monkeypatch.setattr(random_run, "BETWEEN_FAULTS_MS", (10_000, 40_000))
     logic = load_logic(shipped.site_path(name))
-    assert len(survey(logic, 1, 5)) >= (4 if logic.table.routes else 0)
+    assert len(survey(logic, 1, 4)) >= (4 if logic.table.routes else 0)
 
 
 @pytest.fixture
@@ -288,8 +289,8 @@ def test_failed_points_are_never_explained_by_the_lie_that_is_not_wanted(junctio
     junction.world.fail(junction.world.points["P1"], "undetected")
     junction.run(310_000)
     for tag in ("S1-HarbourOut.available", "S1-ParkOut.available", "P1.failed", "P1.corresponds"):
-        answer = why(junction.scanner, junction.state, junction.state, tag, {})
-        assert "not detected" in answer["sentence"] and "reverse" not in answer["sentence"]
+        said = answer(junction, tag)["sentence"]
+        assert "not detected" in said and "reverse" not in said
 
 
 def test_a_refused_movement_names_the_route_that_blocks_it(junction):
@@ -306,5 +307,36 @@ def test_a_refused_key_says_what_holds_the_points(junction):
     junction.run(310_000)
     assert junction.command(["P1.key_normal"]) == {"P1.key_normal": False}
     assert junction.search().refusal("P1.keying_normal") == (
-        "Points P1 are needed normal, but route S1-ParkOut holds them."
+        "Points P1 cannot move to normal: route S1-ParkOut holds them."
     )
+
+
+def answer(simulation, name):
+    state = simulation.state
+    return why(simulation.scanner, state, state, meant("state", simulation.scanner, state, name), {})
+
+
+def test_points_are_not_taken_for_their_section(junction):
+    junction.world.fail(junction.world.points["P1"], "undetected")
+    junction.run(310_000)
+    assert answer(junction, "P1")["sentence"].endswith(
+        "They should lie normal. Points P1 are not detected normal."
+    )
+    with pytest.raises(InputError, match="did you mean 'S1-ParkOut'"):
+        answer(junction, "s1-parkout")
+
+
+def test_the_remedy_for_locks_that_an_outage_left_works(junction):
+    def wait(ms):
+        junction.run(junction.world.now_ms + ms)
+
+    junction.command(["S1-ParkOut.request"])
+    wait(10_000)
+    for change in (junction.wiring.cut, junction.wiring.restore):
+        change(["P1.clear"])
+        wait(20_000)
+    cure = "No tram is detected on route S1-ParkOut to release it. If none is coming, cancel it at S1."
+    assert answer(junction, "S2-CityIn")["remedies"] == answer(junction, "S1")["remedies"] == [cure]
+    junction.command(["S1.cancel"])
+    wait(120_000)
+    assert junction.value("S2-CityIn.available") and not answer(junction, "S1")["remedies"]

@@ -1,0 +1,42 @@
+"""What a controller can do about route locks that no passing tram is going to release."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+
+from interlocking.ladder.program import Program
+from interlocking.ladder.tree import tags_read
+
+
+def routes_from(program: Program, signal: str) -> list[str]:
+    """A signal's cancellation ends when one of its routes is granted, so that rung names them all."""
+    rung = program.rung_of(f"{signal}.cancelled")
+    read = [] if rung is None else tags_read(rung)
+    return [tag.removesuffix(".granted") for tag in read if tag.endswith(".granted")]
+
+
+def remedies(program: Program, is_on: Callable[[str], bool], routes: Collection[str]) -> Iterator[str]:
+    """For those of the routes that hold locks without being set."""
+    held = defaultdict[str, list[str]](list)
+    for tag in program.index if routes and is_on("site.started") else ():
+        route, _, lock = tag.partition(".holds_")
+        if lock and route in routes and is_on(tag) and not is_on(f"{route}.set"):
+            held[route].append(lock if f"{lock}.free" in program.index else lock.rpartition(":")[0])
+    for route, sections in held.items():
+        # A route is given up by its own signal's cancellation.
+        rung = program.rung_of(f"{route}.abandoned")
+        read = [] if rung is None else tags_read(rung)
+        signal = next((tag.partition(".")[0] for tag in read if tag.endswith(".timed_out")), None)
+        empty = all(is_on(f"{section}.free") for section in sections)
+        if signal is None:
+            continue
+        if is_on(f"{signal}.freeing"):
+            yield f"Route {route} is being freed, and lets go when the release time of {signal} has run."
+        elif is_on(f"{signal}.cancelled") and not is_on(f"{route}.abandoned"):
+            yield f"Route {route} is cancelled, and waits for the release time of {signal} to run."
+        elif is_on(f"{signal}.cancelled") and not empty and f"{signal}.free_routes" in program.index:
+            yield (
+                f"Route {route} is cancelled, but stays locked ahead of a section that is not free. If no tram"
+                f" will go on along it, free the cancelled routes at {signal}."
+            )
+        elif empty and not is_on(f"{signal}.cancelled"):
+            yield f"No tram is detected on route {route} to release it. If none is coming, cancel it at {signal}."
