@@ -12,6 +12,7 @@ from interlocking.maps.fit import map_problems
 from interlocking.maps.iomap import IoMap
 from interlocking.principles.logic import Logic
 from interlocking.site.checks import design_findings
+from interlocking.site.remarks import guess_warnings
 
 _PROOF_FORMAT = 1
 _GATE_CYCLE_MS = 250  # a gate takes state that is 500 ms old for lost
@@ -32,7 +33,7 @@ def admit(logic: Logic, io_map: IoMap) -> list[Problem]:
         warnings.append(site.problem(cause, "cycle"))
     if errors:
         raise InputError(*errors)
-    return [*logic.warnings, *warnings]
+    return [*logic.warnings, *guess_warnings(site), *warnings]
 
 
 def summary(proof: Mapping[str, Any]) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from interlocking.principles.assemble import load_logic
 from interlocking.progress import doing
 from interlocking.site.checks import design_findings
 from interlocking.site.documents import assumed_directions
+from interlocking.site.remarks import guess_warnings
 
 
 def command(
@@ -31,7 +32,7 @@ def command(
         logic, io_map = read(load_logic, site), read(load_map, io) if io else None
     spec, program = logic.site.spec, logic.program
     errors, warnings = map_problems(io_map, program, spec.cycle) if io_map else ([], [])
-    warnings += logic.warnings
+    warnings += (*logic.warnings, *guess_warnings(logic.site))
     if spec.unsafe:
         errors.append(logic.site.problem(f"marked unsafe on purpose: {spec.unsafe}", "unsafe"))
     reaction = reaction_of(io_map, spec.cycle) if io_map else None

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import sys
 from collections.abc import Iterable
 from datetime import tzinfo
@@ -66,11 +67,22 @@ def _kind(text: str) -> str:
     return text
 
 
+@lru_cache(maxsize=4096)
+def _names(kind: str, subject: str, text: str) -> bool:
+    """Whether an event's text says what it concerns. A command's does so only by chance, in a refusal."""
+    equipment = subject.partition(".")[0].removeprefix("device ")
+    return not subject or (
+        kind != "command" and bool(re.search(rf"(?<!\w){re.escape(equipment)}(?!\w)", text))
+    )
+
+
 def _text(found: Iterable[Entry], shown_in: tzinfo) -> None:
     for utc_ms, _, kind, tag, value, who, text in found:
         if value is not None:
             plain = f"{tag} {'on' if value else 'off'}"
             text = plain if text == plain else f"{plain}: {text}"
+        elif not _names(kind, tag, text):
+            text = f"{tag}: {text}"
         sys.stdout.write(
             printable(f"{time_text(utc_ms, shown_in)}  {kind:<8}  {text}{f' [{who}]' if who else ''}") + "\n"
         )

@@ -71,7 +71,8 @@ def command(
     pack = gather(Sources(logic, io_map, gate_maps, result, proof, played, not untested))
     doing("writing the documents")
     write_folder(output, dict(pack_files(pack)))
-    for item in ("Design findings", "Proof", "Test sheets", "Scenarios"):
-        print(printable(f"{item + ':':17}{pack.summary[item]}"))
+    for item in ("Design findings", "Guesses", "Proof", "Test sheets", "Scenarios"):
+        if item in pack.summary:
+            print(printable(f"{item + ':':17}{pack.summary[item]}"))
     print(printable(f"{output / DOCUMENT}: the pack of {pack.name}, logic {pack.fingerprint}"))
     raise typer.Exit(int(pack.faulty))

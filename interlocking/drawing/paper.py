@@ -11,6 +11,7 @@ from interlocking.drawing.diagram.rails import label_of
 from interlocking.files.errors import printable
 from interlocking.ladder.program import Program
 from interlocking.site.checks import Finding
+from interlocking.site.remarks import credit
 from interlocking.site.schema.site_file import Hint
 from interlocking.site.site import Site
 from interlocking.site.table import ControlTable
@@ -124,6 +125,10 @@ def drawing_svg(site: Site, table: ControlTable, program: Program, findings: Seq
     width = max(width, _NARROWEST_PX, text_width(site.spec.name) * 1.5 + 2 * _MARGIN_PX)
     add(root, "text", "title", site.spec.name, x=left + _MARGIN_PX, y=top - 6)
     bottom = _notes(root, findings, complex(left + _MARGIN_PX, top + height + 8), width - 2 * _MARGIN_PX)
+    for line in _wrapped(credit(site), width - 2 * _MARGIN_PX):
+        if line:
+            add(root, "text", "note", line.strip(), x=left + _MARGIN_PX, y=bottom)
+            bottom += 16
     top -= 30
     root.attrib |= {
         "xmlns": _SVG,

@@ -74,6 +74,11 @@ def _lies(points: Mapping[str, Lie]) -> str:
     return ", ".join(f"{name} {lie}" for name, lie in points.items())
 
 
+def _time(time_ms: int) -> str:
+    """Never in milliseconds, which are misread beside seconds."""
+    return duration_text(time_ms) if time_ms and not time_ms % 1000 else f"{time_ms / 1000:.12g}s"
+
+
 def _aspect(route: Route) -> str:
     return " ".join(filter(None, (route.hand, route.options.letter)))
 
@@ -113,11 +118,11 @@ def columns(site: Site, table: ControlTable, route: Route) -> dict[str, str]:
         "Overlap sections": route.overlap,
         "Overlap points": _lies(route.overlap_points),
         "Approach locked by": "any clearing" if approach is None else approach,
-        "Release time": duration_text(site.release_ms(route.entry)),
-        "Stand time": duration_text(site.stand_ms(route.sections[-1])),
+        "Release time": _time(site.release_ms(route.entry)),
+        "Stand time": _time(site.stand_ms(route.sections[-1])),
         "Conflicting routes": route.conflicts,
         "Special conditions": "; ".join(_conditions(route)),
-        "Settling time": duration_text(settling_ms(site, route.entry)),
+        "Settling time": _time(settling_ms(site, route.entry)),
         "Crossings": _crossings(site, route.steps),
         "Single lines": _lines_against(site, route),
         "No trams due at": _head_on(table, route.name),
@@ -141,7 +146,7 @@ def _line_columns(site: Site, table: ControlTable, line: str, way: Direction) ->
             "Points normal": way.normal,
             "Sections clear": (*way.sections, *way.lead_in),
             "Fouling sections": way.fouling,
-            "Release time": duration_text(site.release_ms(way.signal)),
+            "Release time": _time(site.release_ms(way.signal)),
             "Conflicting routes": (f"{line} from {way.opposing}", *rivals),
             "Special conditions": f"room in {', '.join(way.beyond)};"
             f" {site.spec.single_lines[line].following} may follow",
@@ -193,7 +198,7 @@ def table_text(site: Site, table: ControlTable) -> str:
             "Sections clear": dict.fromkeys(plan.sections.values()),
             "T-lights": [light.name for light in plan.lights],
             "Closed by routes": [route.name for route in table.routes.values() if plan.unlit(route.steps)],
-            "Clearance time": duration_text(plan.clearance_ms),
+            "Clearance time": _time(plan.clearance_ms),
         }
         lines += ["", f"{plan.name}: {plan.spec.kind} crossing"]
         lines += [f"  {title:<20}{cell}" for title, cell in _joined(cells).items() if cell]

@@ -37,9 +37,48 @@ def run(tmp_path, monkeypatch, capsys):
 
 def test_junctions_are_listed_when_no_place_is_given(run, tmp_path):
     status, said = run("import", "map.osm", "-o", "site.yaml")
-    assert (status, said.splitlines()[0]) == (0, "47.00000,8.00000  1 set of points, 0 diamonds")
+    link = "https://www.openstreetmap.org/?mlat=47.00000&mlon=8.00000&zoom=18"
+    first = f"47.00000,8.00000  1 set of points, 0 diamonds, 3 tracks in or out  {link}"
+    assert (status, said.splitlines()[0]) == (0, first)
     assert "site.yaml is not written" in said
     assert not (tmp_path / "site.yaml").exists()
+
+
+def test_the_list_names_the_ways(run, tmp_path):
+    (tmp_path / "map.osm").write_text(FORK.replace("</way>", '<tag k="name" v="Mill Lane"/></way>'))
+    assert "0 diamonds, on Mill Lane, 3 tracks" in run("import", "map.osm")[1]
+
+
+def test_guesses_and_the_credit_reach_the_checker(run, tmp_path):
+    count = run("import", "map.osm", "--near", "47,8", "-o", "site.yaml")[1].split(" marked")[0].split()[-1]
+    assert (
+        f"site.yaml:5: warning: {count} guesses are not settled, at lines 5, 6, 8"
+        in run("check", "site.yaml")[1]
+    )
+    run("pack", "site.yaml", "-o", "pack", "--unproved", "--untested")
+    page = (tmp_path / "pack/pack.html").read_text(encoding="utf-8")
+    assert "site.yaml:6" in page and "a usual limit over street points" in page
+    assert "one for each approach" in page  # the end of a guess of several lines
+    assert page.count("© OpenStreetMap contributors") == 2  # on the first page, and on the drawing
+    settled = (tmp_path / "site.yaml").read_text(encoding="utf-8").replace("GUESS", "surveyed")
+    (tmp_path / "site.yaml").write_text(settled.replace('"Junction', '"a # GUESS: b'), encoding="utf-8")
+    assert "not settled" not in run("check", "site.yaml")[1]
+
+
+@pytest.mark.parametrize("left", ["A", "AB"])
+def test_a_section_that_a_renaming_left_behind_is_noticed(run, tmp_path, left):
+    track = {leg: {"length": "9m", "section": "P1" if leg in left else "V1"} for leg in "AB"}
+    track["V1"] = {"kind": "points", "length": "6m"}
+    site = {
+        "format": 1,
+        "name": "Fork",
+        "track": track,
+        "links": [["V1.normal", "A.a"], ["V1.reverse", "B.a"]],
+    }
+    for described in ({}, {"sections": {"P1": {}}}):
+        (tmp_path / "site.yaml").write_text(Draft(site | described).text())
+        said = run("check", "site.yaml")[1]
+        assert "Fork: " in said and ("warning D11: section P1 holds only A" in said) == (not described)
 
 
 def test_a_draft_is_credited_and_proves_as_it_stands(run, tmp_path):

@@ -117,6 +117,20 @@ def test_times_as_people_type_them():
             parse_time_ms(text)
 
 
+def test_each_line_of_the_log_names_its_equipment(tmp_path, cli):
+    with recorded(tmp_path) as run:
+        run.scan(1)
+        run.recorder.event("command", "P1.key_normal", "Key normal: taken", "ann")
+        run.recorder.event("alarm", "P1.failed", "P1 failed")
+        run.recorder.event("alarm", "P1.heater", "No heat, as at P10")
+    lines = cli("log", "--state", tmp_path, "--kind", "command", "--kind", "alarm").stdout.splitlines()
+    assert [line.split(maxsplit=2)[2] for line in lines] == [
+        "P1.key_normal: Key normal: taken [ann]",
+        "P1 failed",
+        "P1.heater: No heat, as at P10",
+    ]
+
+
 def test_the_log_commands_formats_keep_text_as_text(tmp_path, cli):
     with recorded(tmp_path) as run:
         run.scan(1, test=True)

@@ -1,5 +1,6 @@
 """The junctions of a map: their list, and the draft of one."""
 
+from collections import Counter
 from math import inf
 
 from interlocking.exchange.draft import Draft
@@ -13,7 +14,7 @@ from interlocking.files.errors import printable, unusable
 
 NEAR_M = 250
 STOP_M = 500  # a stop further away than this says little of where a junction is
-_MOST_NAME = 60
+_MOST_NAME, _MOST_NAMES = 60, 3
 CREDIT = "Map data © OpenStreetMap contributors, under the ODbL: https://www.openstreetmap.org/copyright"
 
 
@@ -56,11 +57,36 @@ def _landmark(nodes: list[Node], stops: list[tuple[complex, str]]) -> str:
     return f", {away_m:.0f} m from {name}" if away_m <= STOP_M else ""
 
 
+def _extent(nodes: list[Node]) -> str:
+    """Tracks that lead away tell a crossover from a junction of lines."""
+    tracks = sum(arm.nodes[-1] not in nodes for node in nodes for arm in node.arms)
+    across_m = max(distance_m(one.point, other.point) for one in nodes for other in nodes)
+    return f", {tracks} track{'s' * (tracks != 1)} in or out" + f", {across_m:.0f} m across" * (across_m >= 1)
+
+
+def _streets(nodes: list[Node]) -> str:
+    """What the ways through it are called, the commonest first: a street or a line, as the mappers chose."""
+    at = {node.id for node in nodes}
+    ways = (way for node in nodes for arm in node.arms for way in arm.stretch.ways)
+    called = (way.tags.get("name") or way.tags.get("ref") for way in ways if not at.isdisjoint(way.nodes))
+    names = Counter(printable(name[:_MOST_NAME]) for name in called if name).most_common(_MOST_NAMES)
+    return f", on {' / '.join(name for name, _ in names)}" if names else ""
+
+
+def _link(nodes: list[Node]) -> str:
+    """Only ever printed."""
+    return "https://www.openstreetmap.org/?mlat={:.5f}&mlon={:.5f}&zoom=18".format(*degrees(centre(nodes)))
+
+
 def list_junctions(found: Map) -> list[str]:
     """A line for each, the largest first, which begins with what `--near` takes."""
     junctions = sorted(_junctions(found), key=len, reverse=True)
     stops = _stops(found)
-    return [f"{_place(nodes)}  {_size(Pieces(nodes))}{_landmark(nodes, stops)}" for nodes in junctions]
+    return [
+        f"{_place(nodes)}  {_size(Pieces(nodes))}{_landmark(nodes, stops)}{_streets(nodes)}{_extent(nodes)}"
+        f"  {_link(nodes)}"
+        for nodes in junctions
+    ]
 
 
 def draft_junction(found: Map, latitude: float, longitude: float) -> Draft:

@@ -26,6 +26,7 @@ from interlocking.maps.reaction import reaction_of
 from interlocking.principles.logic import Logic
 from interlocking.site.checks import CHECKS, Finding, design_findings
 from interlocking.site.documents import assumed_directions
+from interlocking.site.remarks import credit, guess_warnings, guesses
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def _findings(sources: Sources, findings: Sequence[Finding]) -> tuple[Chapter, C
     ]
     for kind, problems in (
         ("error", errors),
-        ("warning", [*warnings, *logic.warnings]),
+        ("warning", [*warnings, *logic.warnings, *guess_warnings(site)]),
         ("note", assumed_directions(site)),
     ):
         rows += [[kind, "", _at(problem.place), problem.cause] for problem in problems]
@@ -92,6 +93,12 @@ def _findings(sources: Sources, findings: Sequence[Finding]) -> tuple[Chapter, C
         Table("Accepted findings", ("Name", "Place", "Finding", "The site's reason"), accepted),
         Table("Design checks", ("Check", "Requirement", "Findings"), made),
     ]
+    if unsettled := guesses(site):
+        lines = site.document.text.split("\n")
+        marked = [[_at(each.place), each.cause, lines[each.place.line - 1].strip()] for each in unsettled]
+        marked = [[at, why, "" if line.startswith("#") else line] for at, why, line in marked]
+        note = "The site file still marks these as guesses. The checks and the proof take each as true."
+        tables.insert(1, Table("Unsettled guesses", ("Place", "Guess", "The line"), marked, note))
     return Chapter("Design findings", [], tables), Counter(
         [row[0] for row in rows] + ["accepted"] * len(accepted)
     )
@@ -104,13 +111,20 @@ def gather(sources: Sources) -> Pack:
     found, kinds = _findings(sources, findings)
     checks, played = run_checks(logic, sources.run), Counter(each.result for each in sources.scenarios)
     file, stamp = Path(site.document.file), fingerprint(logic.program)
+    source, unsettled = credit(site), len(guesses(site))
     summary = {
         "Site": site.spec.name,
         "Logic fingerprint": stamp,
         "Site file": f"{file.name}, SHA-256 {sha256(read_bytes(file)).hexdigest()}",
+        **({"Source": source} if source else {}),
         "Made by": f"interlocking {version('interlocking')}, under the rulebook {site.rulebook.name}",
         "Size": f"Routes: {len(logic.table.routes)}. Rungs: {len(logic.program.rungs)}.",
         "Design findings": f"Errors: {kinds['error']}. Warnings: {kinds['warning']}. Accepted: {kinds['accepted']}.",
+        **(
+            {"Guesses": f"Not settled: {unsettled}. They are listed with the design findings."}
+            if unsettled
+            else {}
+        ),
         "Proof": verdict(proof),
         "Test sheets": tally(checks),
         "Scenarios": ", ".join(f"{count} {result}" for result, count in played.items())

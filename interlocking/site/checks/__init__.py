@@ -42,7 +42,7 @@ CHECKS = (
     ),
     Check("D9", "A crossing is protected in every direction", on_sight.find_open_crossings),
     Check("D10", "No signal and no undetected track lies within a clearance", clearances.find),
-    Check("D11", "No piece is loose, and no leg of points leads nowhere", loose_ends.find),
+    Check("D11", "No piece or section is loose, and no leg of points leads nowhere", loose_ends.find),
     Check("D12", "Every signal can clear, and every tram can get on", standstills.find),
 )
 _OF_STOPPING = ("D1", "D2", "D8")
