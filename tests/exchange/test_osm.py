@@ -95,8 +95,8 @@ def test_the_list_names_the_nearest_stop_on_the_track(tmp_path):
     sketch.tag(-90, railway="tram_stop", name="Far").tag(70, public_transport="stop_position", name="A\tB")
     sketch.tag(-40, railway="tram_stop").tag(-20, highway="crossing", name="No stop")
     first, second = sorted(list_junctions(read_osm(sketch.save(tmp_path))))
-    assert first.endswith("0 diamonds, 70 m from A\\tB")
-    assert second.endswith("0 diamonds")
+    assert "0 diamonds, 70 m from A\\tB, 3 tracks" in first
+    assert "0 diamonds, 3 tracks" in second
 
 
 def test_joints_stand_clear_so_that_parallel_moves_do_not_conflict(tmp_path):
