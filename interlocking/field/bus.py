@@ -31,6 +31,7 @@ class Bus:
     def __init__(self) -> None:
         self._silent: dict[int, _Silence] = {}
         self._next_probe_at = NEVER
+        self.has_answered = False  # on any connection
 
     def admit(self, unit: int) -> bool:
         """True if the request is a probe. Raises DeviceError if the unit is resting."""

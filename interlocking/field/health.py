@@ -55,7 +55,9 @@ class Monitor:
                 patience_s += station.outputs.run_out_s  # one that has run out is reset only after this
             if self._state == "starting" and now - self._started_at < patience_s:
                 return "starting", station.cause
-            return "down", station.cause or ("its inputs are stale" if stale else "its outputs have lapsed")
+            return "down", station.cause or (
+                "not read in time" if stale else "outputs off: not written in time"
+            )
         # A contact that changes over is without a value for a moment.
         if now - self._complete_at > station.device.stale_after / 1000:
             return "degraded", input_fault

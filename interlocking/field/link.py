@@ -83,6 +83,7 @@ class Connection(asyncio.Protocol):
         if pending is None or pending.reply.done():
             return self.abort("a reply came that was not asked for")
         self.replies += 1
+        self._bus.has_answered = True
         try:
             data = check_reply(pending.request, (pending.transaction, asked), (transaction, unit), pdu)
         except DeviceError as error:
@@ -156,7 +157,7 @@ class Connection(asyncio.Protocol):
     def _time_out(self, reply: asyncio.Future[bytes], timeout_s: float) -> None:
         if not reply.done():
             self.ended_by_device |= not self._shared
-            cure = "" if self.replies else "; if it has never answered, check 'unit' and 'framing'"
+            cure = "" if self._bus.has_answered else "; no answer yet in this run: check 'unit' and 'framing'"
             reply.set_exception(NoAnswerError(f"no answer within {timeout_s * 1000:.0f} ms{cure}"))
 
 

@@ -19,6 +19,7 @@ from interlocking.ladder.scan import Scanner
 from interlocking.ladder.store import from_json
 from interlocking.ladder.text import rung_note
 from interlocking.panel.calls import possible_calls
+from interlocking.panel.checks import check_before
 from interlocking.site.movement import EXCEPTIONS, REASONS
 from interlocking.site.site import Site, parse_site
 from interlocking.site.table import build_table
@@ -84,14 +85,16 @@ def _equipment(
 
 
 def _menu_entry(site: Site, command: Command) -> dict[str, Any]:
-    """Everyday commands have rank 0, and come before restrictions and resets."""
+    """Everyday commands have rank 0, and come first. Of the rest, what undoes a failure leads."""
     coil, track = command.answer.partition(".")[2], site.track
     restricts = coil.removeprefix("points_") in ("blocked", "reminder")
     # A section may share the name of its points.
     label = command.label + " (section)" * (
         command.subject in track.points and coil in ("blocked", "reminder")
     )
-    return asdict(command) | {"label": label, "rank": int(restricts or command.confirm)}
+    rank, check = int(restricts or command.confirm), check_before(command) if command.confirm else ""
+    place = 2 if command.tag.endswith((".break_seal", ".confirm_release")) else int(restricts)
+    return asdict(command) | {"label": label, "rank": rank, "place": place, "check": check}
 
 
 def _movements(site: Site, protection: list[str]) -> dict[str, Any]:
@@ -129,7 +132,7 @@ class Picture:
             "calls": [asdict(call) for call in possible_calls(site, table, program)],
             "tags": program.tags,
             "written_by": {rung.coil: rung.subject or RULES for rung in program.rungs},
-            "commands": sorted(menu, key=lambda entry: entry["rank"]),
+            "commands": sorted(menu, key=lambda entry: (entry["rank"], entry["place"])),
             "routes": [{"name": r.name, "entry": r.entry, "exit": r.exit} for r in routes.values()],
             "modes": [mode for mode in site.spec.modes if f"mode.select_{mode}" in program.index],
             "movements": _movements(site, self.protection),

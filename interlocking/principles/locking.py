@@ -64,7 +64,7 @@ def _cancel(sheet: Sheet, signal: str, routes: list[Route]) -> None:
     timing = s.cancelled & s.at_stop & all_of(valid(Tags(section).clear) for section in watched)
     sheet.rung("R4", s.timed_out, "release time run|release time not run", ton(timing, release_ms))
     # A standing tram keeps the locks ahead of it, though it may face the other way. Only a person can tell.
-    label = "Free the cancelled routes: every tram on them stands, and its driver will not go on along them"
+    label = "Free the cancelled routes: their trams are stopped, and the drivers are told not to move on"
     asked = sheet.command(s.free_routes, label, s.freeing, confirm=True, counted=True)
     presets = all_of(Tags(each).at_stop for route in routes for each in route.presets)
     freeing = (asked | s.freeing) & s.cancelled & s.at_stop & presets & SITE.started

@@ -194,7 +194,10 @@ def _correspond(sheet: Sheet, ends: tuple[str, ...]) -> None:
         g.set_normal | g.set_reverse | g.moving,
     )
     _failed(
-        sheet, ends, SITE.started & ~g.corresponds, "Have the points inspected, then key them to throw again."
+        sheet,
+        ends,
+        SITE.started & ~g.corresponds,
+        "Have the points inspected. If a route holds them, cancel it and wait for its release. Then key them to throw again.",
     )
 
 

@@ -114,8 +114,7 @@ def _belief(sheet: Sheet, name: str) -> None:
         sheet.rung("G6", t.sweep, "awaiting a sweep", t.resetting | (t.sweep & ~swept), retained=True)
         sheet.alarm(
             t.sweep,
-            "Send a tram through at caution, or have the section inspected and confirm it clear.",
-            "low",
+            "No signal clears over it. Talk a tram through at caution, or have it inspected and confirm it clear.",
         )
         believed &= ~t.sweep
     forgotten = t.reset_counter if counted else t.resetting

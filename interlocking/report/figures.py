@@ -91,11 +91,21 @@ class Tally:
 
     def percentile_ms(self, percent: int) -> int | None:
         """The least time that this share of all the times does not exceed."""
-        times_ms, wanted = sorted(self._spread), self._spread.total() * percent
+        return self._ranked_ms(self._spread.total() * percent / 100)
+
+    @property
+    def median_ms(self) -> float | None:
+        """Of an even number of times, it is halfway between the middle two."""
+        count = self._spread.total()
+        lower_ms, upper_ms = self._ranked_ms(count / 2), self._ranked_ms(count // 2 + 1)
+        return None if lower_ms is None or upper_ms is None else (lower_ms + upper_ms) / 2
+
+    def _ranked_ms(self, rank: float) -> int | None:
+        times_ms = sorted(self._spread)
         for took_ms, so_far in zip(
             times_ms, accumulate(map(self._spread.__getitem__, times_ms)), strict=True
         ):
-            if so_far * 100 >= wanted:
+            if so_far >= rank:
                 return min(took_ms, self.whole.longest_ms)
         return None
 

@@ -26,7 +26,7 @@ def _sum(part: Sum) -> Row:
 
 
 def _whole(tally: Tally) -> Row:
-    return _sum(tally.whole) | _seconds(median_s=tally.percentile_ms(50), p95_s=tally.percentile_ms(95))
+    return _sum(tally.whole) | _seconds(median_s=tally.median_ms, p95_s=tally.percentile_ms(95))
 
 
 def _rows(report: Report) -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """A report in words and tables, which the text and the page share."""
 
+import re
 from collections.abc import Iterator
 from textwrap import wrap
 from typing import NamedTuple
@@ -41,6 +42,12 @@ KINDS: dict[Kind, tuple[str, str, str]] = {
     ),
 }
 POINTS = "Points"
+# The alarms that a reader must not have to find in the table, by their names.
+_SERIOUS = {
+    "High alarms": re.compile(r"(.+\.(?:passed|set_back|run_off|overrun|endangered)|channels down)"),
+    "Devices that failed": re.compile(r"device (.+)"),
+    "Points that failed": re.compile(r"(.+)\.failed"),
+}
 
 
 class Table(NamedTuple):
@@ -103,6 +110,14 @@ def coverage(report: Report) -> Iterator[str]:
 
 
 def attention(report: Report) -> Iterator[str]:
+    longest_first = sorted(report.alarms.items(), key=lambda each: -each[1].standing_ms)
+    for title, names in _SERIOUS.items():
+        if found := [
+            f"{match[1]} for {lasting(alarm.standing_ms)}" + f" ({alarm.raised} times)" * (alarm.raised > 1)
+            for name, alarm in longest_first
+            if (match := names.fullmatch(name))
+        ]:
+            yield f"{title}: {', '.join(found)}."
     for (points, lie), throws in report.throws.items():
         if (trend := throws.trend) and trend.slower:
             times = f"{_seconds(trend.first_ms, 2)} s at first, and {_seconds(trend.lately_ms, 2)} s lately"
@@ -115,13 +130,18 @@ def attention(report: Report) -> Iterator[str]:
 
 def _place(name: str, tally: Tally) -> tuple[str, ...]:
     whole = tally.whole
-    times_ms = (whole.mean_ms, *map(tally.percentile_ms, (50, 95)), whole.longest_ms if whole.timed else None)
+    times_ms = (
+        whole.mean_ms,
+        tally.median_ms,
+        tally.percentile_ms(95),
+        whole.longest_ms if whole.timed else None,
+    )
     return (name, str(whole.count), str(whole.timed), *(_seconds(each, 1) for each in times_ms))
 
 
 def _machine(points: str, lie: str, throws: Throws) -> tuple[str, ...]:
     whole, trend = throws.whole, throws.trend
-    times_ms = (throws.percentile_ms(50), whole.longest_ms if whole.timed else None)
+    times_ms = (throws.median_ms, whole.longest_ms if whole.timed else None)
     ends_ms = trend[:2] if trend else (None, None)
     change = "too few throws"
     if trend:

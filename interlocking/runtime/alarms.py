@@ -5,7 +5,6 @@ So that others can trace consequences, a device's alarm stays as long as any tha
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from time import gmtime, strftime
 
 import structlog
 
@@ -113,8 +112,7 @@ class Alarms:
             raise ValueError(f"'{name}' cannot be shelved")
         self._shelved_ms[name], until_ms = monotonic_ms() + minutes * 60_000, utc_ms() + minutes * 60_000
         listed.shelved = {"by": who, "reason": reason, "until_utc_ms": until_ms}
-        until = strftime("%Y-%m-%dT%H:%M:%SZ", gmtime(until_ms // 1000))
-        self._changed(name, f"shelved for {minutes} min, until {until} ({reason}): {listed.text}", who)
+        self._changed(name, f"shelved for {minutes} min ({reason}): {listed.text}", who)
 
     def unshelve(self, name: str, who: str) -> None:
         """If it still stands, it needs acknowledging again."""

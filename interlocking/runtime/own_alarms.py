@@ -26,7 +26,7 @@ class OwnAlarm(NamedTuple):
 DEVICE_DOWN = OwnAlarm(
     "device NAME",
     "NAME is down: it does not answer, or does not take its outputs",
-    "Check its power and its network. It comes back by itself.",
+    "Check its power and network. Once it is back, cancel any route that stays locked with no tram on it.",
 )
 DEVICE_DEGRADED = OwnAlarm(
     "device NAME",

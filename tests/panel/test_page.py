@@ -84,6 +84,7 @@ async def test_a_controller_logs_in_sets_a_route_and_watches_a_tram_through(brow
     tram.codes = ()
     junction.world.enter(tram, End("CityOut", "a"))
     await expect(item(page, "ParkOut").locator(".on .occupied, .occupied.on").first).to_be_attached()
+    await expect(item(page, "ParkOut").locator(".on > .cased").first).to_be_attached()
     await expect(page.locator("#why")).to_contain_text("S1 at stop")
     await until(lambda: junction.world.through)
     await expect(item(page, "X").locator(".on .locked, .locked.on")).to_have_count(0)
@@ -114,6 +115,7 @@ async def test_a_late_answer_hides_no_refusal(browser, junction):
     await expect(page.locator("#answer")).to_have_class("bad")
 
     await press(page, "Unblock…", confirm=True)
+    await expect(page.locator("#question")).to_contain_text("Ask whoever placed it")
     await answered(page, "Unblock — taken")
     await expect(page.locator("#answer")).to_have_class("good")
 

@@ -3,6 +3,7 @@ import shutil
 from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 import pytest
 
@@ -132,12 +133,12 @@ def test_alarms_are_counted_as_they_are_raised_and_stand_only_while_recorded(tmp
     with recorded(tmp_path) as run:
         for name, text in (
             ("old", "raised before the shift"),
-            ("rack", "rack down"),
-            ("rack", "acknowledged: rack down"),
-            ("rack", "cleared: rack down"),
-            ("rack", "rack down"),
-            ("rack", "shelved for 5 min: rack down"),
-            ("rack", "unshelved, as its time is up: rack down"),
+            ("device rack", "rack down"),
+            ("device rack", "acknowledged: rack down"),
+            ("device rack", "cleared: rack down"),
+            ("device rack", "rack down"),
+            ("device rack", "shelved for 5 min: rack down"),
+            ("device rack", "unshelved, as its time is up: rack down"),
         ):
             run.recorder.event("alarm", name, text)
             run.scan(1, 1000)
@@ -146,8 +147,17 @@ def test_alarms_are_counted_as_they_are_raised_and_stand_only_while_recorded(tmp
         run.scan(5, 1000)
     report = report_of(tmp_path, START_MS + 500)
     counts = {name: (a.raised, a.shelved, a.standing_ms) for name, a in report.alarms.items()}
-    assert counts == {"old": (0, 0, 6500), "rack": (2, 1, 5000)}
+    assert counts == {"old": (0, 0, 6500), "device rack": (2, 1, 5000)}
+    assert list(attention(report)) == ["Devices that failed: rack for 5.0 s (2 times)."]
     assert report.releases == []
+
+
+@pytest.mark.parametrize("times_ms", [[25_800, 171_000], [900], [100, 100, 700], [100, 200, 400, 400]])
+def test_the_median_is_the_usual_one(times_ms):
+    tally = Tally(Periods(0, HOUR_MS, zone("UTC")))
+    for took_ms in times_ms:
+        tally.time(1, took_ms)
+    assert tally.median_ms == median(times_ms)
 
 
 def test_a_damaged_file_gives_a_report_or_a_clear_error(tmp_path):

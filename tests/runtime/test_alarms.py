@@ -38,7 +38,7 @@ async def test_shelving_is_bounded_recorded_and_outlasts_a_chattering_alarm(tmp_
         alarm = (await rig.alarms())[GATE]
         assert (alarm["shelved"], alarm["acknowledged_by"], alarm["priority"]) == (None, None, "low")
     shelved, unshelved = (e for e in logged(rig.state, kinds=("alarm",)) if "shelved" in e.text)
-    assert shelved.who == "ann" and shelved.text.startswith("shelved for 5 min, until 20")
+    assert shelved.who == "ann" and shelved.text.startswith("shelved for 5 min (")
     assert "cable cut" in shelved.text and (unshelved.who, unshelved.text) == (
         "cora",
         f"unshelved: {alarm['text']}",

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 from interlocking.drawing.diagram.canvas import Canvas, Term, add, disc, line, plate, text_width, words
 from interlocking.drawing.layout.geometry import Box, Path, along, crossings, length, part
 from interlocking.drawing.layout.shapes import Legs
+from interlocking.site.flanks import find_overlap
 from interlocking.site.schema.terms import LIES
 from interlocking.site.single_lines import directions
 from interlocking.site.site import Site
@@ -58,6 +59,11 @@ def _states(canvas: Canvas, parent: Element, section: str | None, path: Path, lo
     occupied = canvas.show(parent, (f"{section}.occupied",), means="Track: occupied")
     line(occupied, "rail occupied", path)
     line(occupied, "rail beads", path)
+    # Occupation is drawn wider than a lock, and would hide it.
+    both = ((*lock, f"{section}.occupied") for lock in locks)
+    cased = canvas.show(parent, *both, means="Track: occupied, and locked for a route")
+    for kind in ("cased", "occupied", "beads"):
+        line(cased, f"rail {kind}", path)
 
 
 def _locks(canvas: Canvas) -> dict[End, list[Term]]:
@@ -67,6 +73,10 @@ def _locks(canvas: Canvas) -> dict[End, list[Term]]:
             held = (f"{route.name}.holds_{canvas.track.section_of[step.piece]}",)
             locks[step.entry].append(held)
             locks[step.exit].append(held)
+        if route.overlap:
+            beyond, _ = find_overlap(canvas.site, route.steps[-1].exit, canvas.site.overlap_m(route.options))
+            for end in (end for step in beyond for end in (step.entry, step.exit)):
+                locks[end].append((f"{route.name}.overlap_held",))
     for way in (way for name in canvas.site.spec.single_lines for way in directions(canvas.site, name)):
         for end in (end for step in way.steps for end in (step.entry, step.exit)):
             locks[end].append((f"{way.signal}.has_line",))

@@ -48,10 +48,13 @@ export async function send(what, path, body) {
   return answer;
 }
 
+/** What a label vouches for, after its colon, is spelt out by the question that confirms it. */
+const nameOf = command => (command.confirm ? command.label.split(": ")[0] : command.label);
+
 export async function give(command) {
   const { key } = scene.picture;
-  const what = ["site", "mode"].includes(command.subject) ? command.label : `${command.subject}: ${command.label}`;
-  const warning = `Make sure that it is safe first. It is ${command.counted ? "counted, and " : ""}recorded under the name ${scene.user.name}.`;
+  const what = ["site", "mode"].includes(command.subject) ? nameOf(command) : `${command.subject}: ${nameOf(command)}`;
+  const warning = `${command.check} This command is ${command.counted ? "counted, and " : ""}recorded under the name ${scene.user.name}.`;
   if (command.confirm && (await askOperator(`${what}?`, warning, ["Confirm"])) === null) return;
   if (!may(command.role)) return say(`✕ ${what} — not sent: the page is not live`, "bad");
   await send(what, "/api/command", { key, tag: command.tag, confirmed: command.confirm });
@@ -60,9 +63,8 @@ export async function give(command) {
 export const actionButton = (label, role, onclick, kind = "") =>
   element(`button${kind}`, { onclick, disabled: !may(role), type: "button" }, label);
 
-/** What a label vouches for, after its colon, is left to the question that confirms it. */
 export const commandButton = (command, kind = "") =>
-  actionButton(command.confirm ? `${command.label.split(": ")[0]}…` : command.label, command.role, () => give(command), kind);
+  actionButton(command.confirm ? `${nameOf(command)}…` : command.label, command.role, () => give(command), kind);
 
 /** A subject's commands, without those whose work is already done, such as "Unblock" with no block. */
 export const commandsOf = subject =>
