@@ -2,6 +2,7 @@
 
 from interlocking.ladder.operation import Command
 
+ANY_CHECK = "Make sure that it is safe first."
 _BLOCK = "Ask whoever placed it. Make sure that its reason has ended, and that people and tools are clear."
 _SEAL = "Make sure that no tram is on the points or near them, and that nobody is working on them."
 _RELEASE = "Make sure that the person on the ground is ready, and that no tram is coming that could not stop."
@@ -31,10 +32,10 @@ _CHECKS = {
     "Release for hand working": _RELEASE,
     "Release to the ground": _RELEASE,
     "Agree to cancel or reset": "Speak to the other post. Make sure that no train is in the block or about to enter.",
-    "Cancel line clear": "Speak to the other post. Make sure that no train has left, or will leave, on this line clear.",
+    "Cancel line clear": "Speak to the other post. Make sure that no train has left or will leave on it.",
     "Reset": "Speak to the other post. Make sure that every train which entered the block has left it, complete.",
 }
 
 
 def check_before(command: Command) -> str:
-    return _CHECKS.get(command.label.partition(": ")[0], "Make sure that it is safe first.")
+    return _CHECKS.get(command.label.partition(": ")[0], ANY_CHECK)

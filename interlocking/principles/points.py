@@ -197,7 +197,7 @@ def _correspond(sheet: Sheet, ends: tuple[str, ...]) -> None:
         sheet,
         ends,
         SITE.started & ~g.corresponds,
-        "Have the points inspected. If a route holds them, cancel it and wait for its release. Then key them to throw again.",
+        "Have them inspected. Cancel any route that holds them, wait for its release, then key them to throw again.",
     )
 
 

@@ -8,7 +8,9 @@ from interlocking import shipped
 from interlocking.drawing.alarms import alarm_coils
 from interlocking.drawing.plan.flat import parts_of
 from interlocking.files.errors import InputError
+from interlocking.panel.checks import ANY_CHECK, check_before
 from interlocking.principles.assemble import build_logic, load_logic
+from interlocking.site.route import OVERLAP
 from interlocking.site.site import parse_site
 from interlocking.site.track import End
 from tests.drawing import generated
@@ -32,6 +34,11 @@ def check_site(path):
     elsewhere = {"site", "mode", "movement", *logic.table.routes}
     elsewhere |= {logic.site.track.section_of.get(points) for points in logic.site.track.points}
     assert worked - elsewhere <= clickable
+    for route in logic.table.routes.values():
+        locks = (*route.sections, *[OVERLAP] * bool(route.overlap))
+        assert {route.holds(lock).tag for lock in locks} <= set(diagram.shown)
+    asked = (command for command in logic.commands.values() if command.confirm and not command.guided)
+    assert [command.label for command in asked if check_before(command) == ANY_CHECK] == []
     return diagram
 
 

@@ -77,6 +77,14 @@ async def test_a_refusal_names_the_key_that_cures_it(habit, more, cure):
 
 
 @virtual
+async def test_the_map_is_not_blamed_for_a_rack_that_has_answered():
+    async with rigged(one(), logic=always) as rig:
+        rig.devices.inject("r", "silence")
+        await rig.until(lambda: rig.health("r").state == "down")
+        await rig.holds(lambda: "'framing'" not in rig.health("r").cause, 3)
+
+
+@virtual
 async def test_the_alarm_says_when_a_rack_is_too_slow_for_its_times():
     async with rigged(one(more="writes: single"), logic=always) as rig:
         rig.devices.inject("r", "delay 50ms")
