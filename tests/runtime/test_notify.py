@@ -23,10 +23,10 @@ async def test_the_watchdog_is_fed_by_completed_scans_alone(tmp_path, monkeypatc
         monkeypatch.setattr(cycle, "REST_MS", 0)
         async with live(tmp_path) as rig:
             await rig.scans(30)  # more than the socket holds, which must not make a scan wait
-            scan, rig.cycle.scanner.scan = rig.cycle.scanner.scan, None
+            scan, rig.cycle.channels.scan = rig.cycle.channels.scan, None
             assert drained(systemd)[:2] == [b"READY=1\nWATCHDOG=1", b"WATCHDOG=1"]
             await until(lambda: rig.cycle.health.restarts > 5)
             assert (await rig.ask("status"))["site"] and drained(systemd) == []
-            rig.cycle.scanner.scan = scan
+            rig.cycle.channels.scan = scan
             await rig.scans(2)
             assert b"WATCHDOG=1" in drained(systemd)
