@@ -44,8 +44,13 @@ def _for_routes(site: Site, table: ControlTable) -> Iterator[Call]:
         yield call(route, stored, waiting)
         for other in dict.fromkeys(route.options.instead.values()):
             yield call(table.routes[other], stored, f"!{waiting}", f"{other}.waiting")
+        # Setting the route ends the call, but its tram waits on until the signal clears.
+        if berth := site.berth(route.entry):
+            yield call(
+                route, (f"!{route.entry}.proceed", f"{berth}.occupied"), f"{route.name}.set", f"!{waiting}"
+            )
         # An automatic route waits whether or not there is a tram.
-        if route.options.automatic and (berth := site.berth(route.entry)):
+        if route.options.automatic and berth:
             standing = call(route, (waiting, f"{berth}.occupied"), f"!{route.entry}.called")
             yield from _by_berth(standing, route.passage[0])
 

@@ -39,7 +39,7 @@ def _throw_time(sheet: Sheet, name: str) -> None:
     slow = ton(driven, sheet.site.spec.timing.throw * SLOW_PERCENT // 100) | (p.slow & ~r_trig(driven))
     sheet.rung("P11", p.slow, "slow to throw", slow)
     sheet.alarm(
-        p.slow, "The last throw used most of its time. Have the slides and the machine seen to.", "low"
+        p.slow, "The last throw used most or all of its time. Have the slides and the machine seen to.", "low"
     )
 
 

@@ -197,7 +197,8 @@ def _correspond(sheet: Sheet, ends: tuple[str, ...]) -> None:
         sheet,
         ends,
         SITE.started & ~g.corresponds,
-        "Have them inspected. Cancel any route that holds them, wait for its release, then key them to throw again.",
+        "Have them inspected. Cancel any route that holds them, and wait for its release. Key them to throw again,"
+        " then unkey them.",
     )
 
 

@@ -114,7 +114,8 @@ def _belief(sheet: Sheet, name: str) -> None:
         sheet.rung("G6", t.sweep, "awaiting a sweep", t.resetting | (t.sweep & ~swept), retained=True)
         sheet.alarm(
             t.sweep,
-            "No signal clears over it. Talk a tram through at caution, or have it inspected and confirm it clear.",
+            "No route is set into it. Let a tram run through it, from the Wrong direction tab if no signal lets it in."
+            " Or have it inspected and confirm it clear. It must then show clear.",
         )
         believed &= ~t.sweep
     forgotten = t.reset_counter if counted else t.resetting

@@ -22,7 +22,7 @@ _GATHERS = re.compile(
 _SENSED = re.compile("!(normal|reverse|corresponds|closed|linked|line_clear|at_stop)")
 # These only say that a condition applies, or name another way round it.
 _SAYS_LITTLE = re.compile(
-    "!?((command|set|secured|keyed)_(normal|reverse)|before_.*)|protected|in_movement|due|!(excused|moving|white)"
+    "!?((command|set|secured|keyed)_(normal|reverse)|before_.*)|protected|in_movement|due|!(excused|moving|white|left)"
 )
 _LIE = re.compile(r"(.+)\.(?:command|set)_(normal|reverse)")
 MAX_CONTACTS = 20_000

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 
+from interlocking.files.durations import duration_text
 from interlocking.ladder.program import Program
-from interlocking.ladder.tree import tags_read
+from interlocking.ladder.tree import Block, tags_read
 
 
 def routes_from(program: Program, signal: str) -> list[str]:
@@ -12,6 +13,11 @@ def routes_from(program: Program, signal: str) -> list[str]:
     rung = program.rung_of(f"{signal}.cancelled")
     read = [] if rung is None else tags_read(rung)
     return [tag.removesuffix(".granted") for tag in read if tag.endswith(".granted")]
+
+
+def routes_over(program: Program, section: str) -> list[str]:
+    rung = program.rung_of(f"{section}.locked")
+    return [] if rung is None else [tag.partition(".")[0] for tag in tags_read(rung)]
 
 
 def remedies(program: Program, is_on: Callable[[str], bool], routes: Collection[str]) -> Iterator[str]:
@@ -29,10 +35,12 @@ def remedies(program: Program, is_on: Callable[[str], bool], routes: Collection[
         empty = all(is_on(f"{section}.free") for section in sections)
         if signal is None:
             continue
+        timer = program.rung_of(f"{signal}.timed_out")
+        wait = f"up to {duration_text(timer.preset)}" if isinstance(timer, Block) else "the release time"
         if is_on(f"{signal}.freeing"):
-            yield f"Route {route} is being freed, and lets go when the release time of {signal} has run."
+            yield f"Route {route} is being freed, which takes {wait}."
         elif is_on(f"{signal}.cancelled") and not is_on(f"{route}.abandoned"):
-            yield f"Route {route} is cancelled, and waits for the release time of {signal} to run."
+            yield f"Route {route} is cancelled, and its release takes {wait}."
         elif is_on(f"{signal}.cancelled") and not empty and f"{signal}.free_routes" in program.index:
             yield (
                 f"Route {route} is cancelled, but stays locked ahead of a section that is not free. If no tram"

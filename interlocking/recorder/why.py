@@ -12,7 +12,7 @@ from interlocking.ladder.scan import Scanner, State
 from interlocking.ladder.tree import tags_read
 from interlocking.recorder.obstacles import Search
 from interlocking.recorder.phrases import Obstacle
-from interlocking.recorder.remedies import remedies, routes_from
+from interlocking.recorder.remedies import remedies, routes_from, routes_over
 
 # The coils that have obstacles, each with the value in which somebody is waiting for it to change.
 _AMISS = {"failed": True} | dict.fromkeys(
@@ -82,7 +82,8 @@ def why(scanner: Scanner, before: State, after: State, tag: str, faults: Mapping
     obstacles = obstacles_to(program, search, tag) if unmet else []
     queued = obstacles and reason.value and suffix == "available"
     state = f"{subject} waiting for its turn" if queued else program.says(tag, reason.value)
-    named = {each.tag.partition(".")[0] for each in obstacles} | set(routes_from(program, subject))
+    named = {each.tag.partition(".")[0] for each in obstacles}
+    named |= {*routes_from(program, subject), *routes_over(program, subject)}
     return {
         "type": "why",
         "tag": tag,

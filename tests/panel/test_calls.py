@@ -44,7 +44,9 @@ def test_a_tram_that_waits_has_one_call_and_goes_where_it_says(name, places):
         seen |= by_place.keys()
         for tram in world.trams:
             signal = tram.at_signal
-            if signal and simulation.value(f"{signal}.called") and not simulation.value(f"{signal}.proceed"):
+            routes = logic.table.from_signal.get(signal, ())
+            asked = (f"{signal}.called", *(f"{route.name}.set" for route in routes))
+            if any(map(simulation.value, asked)) and not simulation.value(f"{signal}.proceed"):
                 bound_for[tram, signal] = by_place[signal].destination.removeprefix("to ")
     assert seen and seen >= places
     for (tram, _), destination in bound_for.items():

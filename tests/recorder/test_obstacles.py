@@ -337,6 +337,17 @@ def test_the_remedy_for_locks_that_an_outage_left_works(junction):
         wait(20_000)
     cure = "No tram is detected on route S1-ParkOut to release it. If none is coming, cancel it at S1."
     assert answer(junction, "S2-CityIn")["remedies"] == answer(junction, "S1")["remedies"] == [cure]
+    assert answer(junction, "ParkOut")["remedies"] == [cure]
     junction.command(["S1.cancel"])
     wait(120_000)
     assert junction.value("S2-CityIn.available") and not answer(junction, "S1")["remedies"]
+
+
+def test_an_occupied_section_cannot_be_confirmed_clear_and_says_so(junction):
+    counted = next(tag for tag in junction.logic.commands if tag.endswith(".confirm_clear")).partition(".")[0]
+    section = next(e for e in junction.world.equipment if isinstance(e, Section) and e.name == counted)
+    junction.world.fail(section, "occupied")
+    junction.command([f"{counted}.reset"])
+    junction.run(310_000)
+    assert not junction.command([f"{counted}.confirm_clear"])[f"{counted}.confirm_clear"]
+    assert junction.search().refusal(f"{counted}.sweep") == f"{counted} is occupied."

@@ -69,19 +69,21 @@ function buttons(alarm) {
   ];
 }
 
-function row(alarm) {
+/** A consequence gives no advice of its own while its cause stands. A device's advice is also for when it is back. */
+function row(alarm, causeStands = false) {
   const { name, subject, text, priority, standing, shelved, acknowledged_by: by, consequences = [] } = alarm;
-  const open = () => (scene.picture.slots.has(name) ? explain(name) : choose(subject));
+  const hasAnswers = scene.picture?.equipment.get(subject)?.questions.length > 0;
+  const open = () => (scene.picture.slots.has(name) && !hasAnswers ? explain(name) : choose(subject));
   const left = standing ? 0 : consequences.filter(each => each.standing).length;
   const made = element(
     `div.alarm${alarm.new ? ".new" : ""}${standing || left ? "" : ".cleared"}`,
     element("p", element(`span.priority.${priority}`, MARKS[priority]), " ", element("time.dim", timeOfDay(alarm.since_utc_ms)), by && element("span.dim", ` ✓ ${by}`)),
     element("p", link(standing ? text : `Cleared: ${text}`, open)),
     shelved && element("small", `Shelved by ${shelved.by} until ${timeOfDay(shelved.until_utc_ms)}: ${shelved.reason}`),
-    standing && !shelved && element("small", alarm.advice),
+    (standing || name.startsWith("device ")) && !shelved && element("small", causeStands ? "Deal with its cause first." : alarm.advice),
     left > 0 && element("small", `It has left ${counted(left, "alarm")} standing. Deal with each below.`),
     element("div.row", buttons(alarm)),
-    consequences.length > 0 && disclosed(`${name} ${alarm.since_utc_ms} ${standing}`, counted(consequences.length, "consequence"), left > 0, () => consequences.map(row)),
+    consequences.length > 0 && disclosed(`${name} ${alarm.since_utc_ms} ${standing}`, counted(consequences.length, "consequence"), left > 0, () => consequences.map(each => row(each, standing))),
   );
   made.dataset.name = name; // so that a press cannot slip to another alarm as the list moves
   return made;
@@ -113,8 +115,8 @@ function paint() {
   fill(byId("alarm-all"), all);
   fill(byId("alarm-muted"), !maySound() && element("button", { type: "button" }, "Sound is off. Press here to allow it."));
   const none = live.lost ? element("p.bad", "Not known: there is no current state.") : element("p.dim", "None.");
-  fill(byId("alarms"), shown.length ? shown.map(row) : none);
-  fill(byId("shelf"), shelf.length > 0 && disclosed("shelf", `${shelf.length} shelved`, true, () => shelf.map(row)));
+  fill(byId("alarms"), shown.length ? shown.map(each => row(each)) : none);
+  fill(byId("shelf"), shelf.length > 0 && disclosed("shelf", `${shelf.length} shelved`, true, () => shelf.map(each => row(each))));
 }
 
 export function startAlarms() {

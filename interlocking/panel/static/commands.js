@@ -54,7 +54,8 @@ const nameOf = command => (command.confirm ? command.label.split(": ")[0] : comm
 export async function give(command) {
   const { key } = scene.picture;
   const what = ["site", "mode"].includes(command.subject) ? nameOf(command) : `${command.subject}: ${nameOf(command)}`;
-  const warning = `${command.check} This command is ${command.counted ? "counted, and " : ""}recorded under the name ${scene.user.name}.`;
+  const occupied = command.tag.endsWith(".reset") && isOn(`${command.subject}.occupied`) ? `${command.subject} shows occupied now. ` : "";
+  const warning = `${occupied}${command.check} This command is ${command.counted ? "counted, and " : ""}recorded under the name ${scene.user.name}.`;
   if (command.confirm && (await askOperator(`${what}?`, warning, ["Confirm"])) === null) return;
   if (!may(command.role)) return say(`✕ ${what} — not sent: the page is not live`, "bad");
   await send(what, "/api/command", { key, tag: command.tag, confirmed: command.confirm });

@@ -48,8 +48,8 @@ function paintWhy() {
   fill(
     byId("why"),
     trees.length > 0 && element("h3", "Why"),
-    current.map(told),
     [...new Set(current.flatMap(answer => answer.remedies ?? []))].map(text => element("p", element("b", text))),
+    current.map(told),
     trees.length > 0 && element("details", { open }, element("summary.dim", "The rungs behind this"), element("ul", trees)),
   );
 }
