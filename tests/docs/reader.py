@@ -99,6 +99,7 @@ class Process:
 
     def _become(self, folder, keyboard):
         os.setsid()
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job is started deaf to it
         os.chdir(folder)
         for number, file in enumerate((keyboard, self._file, self._file)):
             os.dup2(file.fileno(), number)
