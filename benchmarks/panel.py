@@ -20,8 +20,8 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from playwright.async_api import async_playwright
-from soak import Child
 
+from benchmarks.soak import Child
 from interlocking import shipped
 from interlocking.emulator.devices import Bench, Devices
 from interlocking.maps.iomap import load_map
