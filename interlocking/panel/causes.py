@@ -8,13 +8,12 @@
 
 import asyncio
 from collections.abc import Mapping
-from contextlib import aclosing
 from pathlib import Path
 
 from interlocking.ladder.program import OFF, VALID, Program
 from interlocking.ladder.store import from_json
 from interlocking.ladder.tree import And, Const, Contact, Expr, Not, Or, children
-from interlocking.runtime.client import ask, reading_from, subscribe
+from interlocking.runtime.client import ask, reading_from, running_site
 from interlocking.runtime.protocol import Message
 
 _DEEPEST = 150  # terms within terms, which keeps within Python's stack
@@ -143,7 +142,6 @@ async def ask_status(state: Path) -> Message:
     status, causes = await ask(state, {"type": "status"}), Causes(state)
     with reading_from(state):
         if any(map(may_have_cause, status["alarms"])):
-            async with aclosing(subscribe(state)) as messages:
-                site = await anext(messages)
+            site = await running_site(state)
             await causes.trace(status["alarms"], from_json(site["program"]))
         return status | {"alarms": causes.marked(status["alarms"])}

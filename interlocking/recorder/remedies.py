@@ -8,16 +8,19 @@ from interlocking.ladder.program import Program
 from interlocking.ladder.tree import Block, tags_read
 
 
+def _read_by(program: Program, coil: str) -> list[str]:
+    rung = program.rung_of(coil)
+    return [] if rung is None else tags_read(rung)
+
+
 def routes_from(program: Program, signal: str) -> list[str]:
     """A signal's cancellation ends when one of its routes is granted, so that rung names them all."""
-    rung = program.rung_of(f"{signal}.cancelled")
-    read = [] if rung is None else tags_read(rung)
+    read = _read_by(program, f"{signal}.cancelled")
     return [tag.removesuffix(".granted") for tag in read if tag.endswith(".granted")]
 
 
 def routes_over(program: Program, section: str) -> list[str]:
-    rung = program.rung_of(f"{section}.locked")
-    return [] if rung is None else [tag.partition(".")[0] for tag in tags_read(rung)]
+    return [tag.partition(".")[0] for tag in _read_by(program, f"{section}.locked")]
 
 
 def remedies(program: Program, is_on: Callable[[str], bool], routes: Collection[str]) -> Iterator[str]:
@@ -29,8 +32,7 @@ def remedies(program: Program, is_on: Callable[[str], bool], routes: Collection[
             held[route].append(lock if f"{lock}.free" in program.index else lock.rpartition(":")[0])
     for route, sections in held.items():
         # A route is given up by its own signal's cancellation.
-        rung = program.rung_of(f"{route}.abandoned")
-        read = [] if rung is None else tags_read(rung)
+        read = _read_by(program, f"{route}.abandoned")
         signal = next((tag.partition(".")[0] for tag in read if tag.endswith(".timed_out")), None)
         empty = all(is_on(f"{section}.free") for section in sections)
         if signal is None:

@@ -1,14 +1,13 @@
 """Asks a running interlocking why. It gives only its state, so the search takes no time from its scans."""
 
 import asyncio
-from contextlib import aclosing
 from pathlib import Path
 
 from interlocking.files.errors import unusable
 from interlocking.ladder.scan import Scanner, State
 from interlocking.ladder.store import from_json
 from interlocking.recorder.why import meant, why
-from interlocking.runtime.client import ask, reading_from, subscribe
+from interlocking.runtime.client import ask, reading_from, running_site
 from interlocking.runtime.protocol import Message
 
 
@@ -27,8 +26,7 @@ async def why_now(state: Path, scanner: Scanner, fingerprint: str, name: str) ->
 
 async def ask_why(state: Path, name: str) -> Message:
     """For one who does not have the running logic yet."""
-    async with aclosing(subscribe(state)) as messages:
-        site = await anext(messages)
+    site = await running_site(state)
     with reading_from(state):
         scanner, fingerprint = Scanner(from_json(site["program"])), site["fingerprint"]
     return await why_now(state, scanner, fingerprint, name)

@@ -3,7 +3,7 @@
 import asyncio
 import errno
 from collections.abc import AsyncGenerator, AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import aclosing, asynccontextmanager, contextmanager
 from pathlib import Path
 
 from interlocking.files.errors import unusable
@@ -87,3 +87,9 @@ async def subscribe(state: Path, silence_s: float = REPLY_S) -> AsyncGenerator[M
         yield first
         while True:
             yield await connection.receive(silence_s)
+
+
+async def running_site(state: Path) -> Message:
+    """The first message of a subscription, for one who wants the running logic but not its scans."""
+    async with aclosing(subscribe(state)) as messages:
+        return await anext(messages)
